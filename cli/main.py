@@ -1,0 +1,35 @@
+"""The `folkmoot` command: picks a subcommand and turns bad input into exit status 2."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+
+from folkmoot.errors import FolkmootError, InputError
+
+# Only the chosen command's module is imported, so that `solve` never pays for Flask or SQL.
+# Each module has `configure(parser)` and `run(args) -> int`.
+COMMANDS = {
+    "solve": ("cli.solve", "solve a file, with no service"),
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(
+        prog="folkmoot", description="Turn many people's judgements into one consensus."
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, (module_name, summary) in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        if words[:1] == [name]:
+            module = importlib.import_module(module_name)
+            module.configure(command)
+            command.set_defaults(run=module.run)
+    args = parser.parse_args(words)
+    try:
+        status: int = args.run(args)
+    except FolkmootError as error:
+        print(f"folkmoot: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    return status
