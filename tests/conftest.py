@@ -1,0 +1,65 @@
+"""Servers and stacks that the whole suite shares. Each xdist worker starts its own."""
+
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support.servers import Postgres, Redis
+from tests.support.stack import Stack
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=25,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+# A developer's own settings must never lead a test to a real database.
+for name in [name for name in os.environ if name.startswith("FOLKMOOT_")]:
+    del os.environ[name]
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with Postgres() as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def redis_server(tmp_path_factory):
+    with Redis(tmp_path_factory.mktemp("redis")) as server:
+        yield server
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def database_url(request, tmp_path):
+    """An empty database, not yet migrated."""
+    if request.param == "sqlite":
+        return f"sqlite:///{tmp_path / 'test.db'}"
+    return request.getfixturevalue("postgres").new_database()
+
+
+@pytest.fixture(scope="session")
+def embedded_stack(tmp_path_factory):
+    with Stack(tmp_path_factory.mktemp("embedded")) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def production_stack(tmp_path_factory, postgres, redis_server):
+    with Stack(
+        tmp_path_factory.mktemp("production"),
+        database_url=postgres.new_database(),
+        broker_url=redis_server.new_database(),
+    ) as running:
+        yield running
+
+
+@pytest.fixture(scope="session", params=["embedded", "production"])
+def stack(request):
+    """Each shared stack in turn. A test that breaks things starts a `Stack` of its own."""
+    return request.getfixturevalue(f"{request.param}_stack")

@@ -1,0 +1,110 @@
+"""Throwaway PostgreSQL and Redis servers. Each keeps its loopback port across restarts."""
+
+import itertools
+import os
+import pwd
+import shutil
+import signal
+import subprocess
+import tempfile
+from pathlib import Path
+
+import psycopg
+import redis
+
+from tests.support.processes import Process, free_port, unavailable
+
+
+class Postgres(Process):
+    def __init__(self):
+        programs = _postgres_programs()
+        # Not under pytest's folder, which only its owner may enter.
+        self._folder = Path(tempfile.mkdtemp(prefix="folkmoot-postgres-"))
+        self._numbers = itertools.count(1)
+        self.port = free_port()
+        options = {"cwd": self._folder}
+        if os.geteuid() == 0:  # PostgreSQL refuses to run as root.
+            nobody = pwd.getpwnam("nobody")
+            os.chown(self._folder, nobody.pw_uid, nobody.pw_gid)
+            options |= {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
+        initdb = ["-Ddata", "-Ufolkmoot", "-Atrust", "-EUTF8", "--no-locale", "--no-sync"]
+        subprocess.run(
+            [programs / "initdb", *initdb], check=True, stdout=subprocess.DEVNULL, **options
+        )
+        settings = [
+            f"--port={self.port}",
+            "--listen_addresses=127.0.0.1",
+            "--unix_socket_directories=",
+            "--shared_buffers=32MB",
+            "--fsync=off",  # Tests kill processes, never the machine, so commits still last.
+        ]
+        super().__init__(
+            [programs / "postgres", "-D", "data", *settings],
+            self._folder / "postgres.log",
+            stop_signal=signal.SIGINT,  # SIGTERM would wait for clients to leave.
+            **options,
+        )
+
+    def __exit__(self, *_):
+        self.stop()  # A kill would leave its shared memory behind.
+        shutil.rmtree(self._folder)
+
+    def start(self):
+        super().start()
+        self.wait_until(self._answers, "PostgreSQL to answer")
+
+    def new_database(self):
+        """Create an empty database and return its URL."""
+        name = f"test_{next(self._numbers)}"
+        with self._connect() as connection:
+            connection.execute(f"CREATE DATABASE {name}")
+        return f"postgresql+psycopg://folkmoot@127.0.0.1:{self.port}/{name}"
+
+    def _connect(self):
+        return psycopg.connect(
+            f"postgresql://folkmoot@127.0.0.1:{self.port}/postgres", autocommit=True
+        )
+
+    def _answers(self):
+        try:
+            self._connect().close()
+        except psycopg.OperationalError:
+            return False
+        return True
+
+
+class Redis(Process):
+    """It saves nothing, so it comes back empty from any restart."""
+
+    def __init__(self, folder):
+        program = shutil.which("redis-server") or unavailable("redis-server is not installed")
+        self._numbers = itertools.count(1)
+        self.port = free_port()
+        self.url = f"redis://127.0.0.1:{self.port}/0"
+        settings = ["--bind", "127.0.0.1", "--port", self.port, "--save", "", "--databases", 256]
+        super().__init__([program, *settings], folder / "redis.log", cwd=folder)
+
+    def start(self):
+        super().start()
+        self.wait_until(self._answers, "Redis to answer")
+
+    def new_database(self):
+        """The URL of an unused database, so that two stacks never take each other's messages."""
+        return f"redis://127.0.0.1:{self.port}/{next(self._numbers)}"
+
+    def _answers(self):
+        try:
+            with redis.Redis.from_url(self.url) as client:
+                return client.ping()
+        except redis.ConnectionError:
+            return False
+
+
+def _postgres_programs():
+    """The folder of the server's programs, which Debian keeps off the PATH."""
+    if on_path := shutil.which("initdb"):
+        return Path(on_path).resolve().parent
+    installed = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
+    if not installed:
+        unavailable("PostgreSQL's initdb is not installed")
+    return installed[-1].parent

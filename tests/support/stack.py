@@ -1,0 +1,104 @@
+"""A whole Folkmoot service, one real process for each role."""
+
+import contextlib
+import os
+import secrets
+import subprocess
+
+import httpx
+
+from tests.support.processes import FOLKMOOT, Process, free_port
+
+
+def api_client(url, key):
+    return httpx.Client(
+        base_url=f"{url}/api/v1",
+        headers={"Authorization": f"Bearer {key}"},
+        timeout=60,
+        trust_env=False,
+    )
+
+
+def is_ready(url):
+    try:
+        return httpx.get(f"{url}/readyz", trust_env=False).is_success
+    except httpx.TransportError:
+        return False
+
+
+class Stack:
+    """Use as `with Stack(folder) as stack`. It is embedded unless given servers' URLs.
+
+    `web`, `worker` and `scheduler` are each a `Process`, which a test may kill and start again.
+    """
+
+    def __init__(self, folder, *, database_url=None, broker_url=None, env=None, concurrency=2):
+        self.folder = folder
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.env = os.environ | {
+            "FOLKMOOT_DATA_DIR": str(folder / "data"),
+            "FOLKMOOT_ADMIN_TOKEN": secrets.token_urlsafe(32),
+        }
+        if database_url:
+            self.env["FOLKMOOT_DATABASE_URL"] = database_url
+        if broker_url:
+            self.env["FOLKMOOT_BROKER_URL"] = broker_url
+        self.env |= env or {}
+        self.key = self.env["FOLKMOOT_ADMIN_TOKEN"]
+        self._concurrency = concurrency
+        self._cleanup = contextlib.ExitStack()
+
+    def __enter__(self):
+        try:
+            self.command("migrate")
+            self.web = self.spawn("web", "--port", self.port, "--workers", 1)
+            self.worker = self.spawn("worker", "--concurrency", self._concurrency)
+            self.scheduler = self.spawn("scheduler")
+            self.web.wait_until(lambda: is_ready(self.url), "the web process to be ready")
+            self.client = self._cleanup.enter_context(api_client(self.url, self.key))
+        except BaseException:
+            self._cleanup.close()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        self._cleanup.close()
+
+    @property
+    def database_url(self):
+        """Where the data is, the embedded stack's file included."""
+        return self._database().engine.url.render_as_string(hide_password=False)
+
+    def command(self, *words):
+        """Run a `folkmoot` command with this stack's settings, and return what it prints."""
+        done = subprocess.run([FOLKMOOT, *words], env=self.env, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    def spawn(self, role, *options):
+        """Start one more process, which ends with the stack. Its output goes to `ROLE.log`."""
+        process = Process([FOLKMOOT, role, *options], self.folder / f"{role}.log", env=self.env)
+        return self._cleanup.enter_context(process)
+
+    def new_organiser(self):
+        """A client holding the key of an organiser who owns nothing yet."""
+        from models.keys import create_key
+
+        database = self._database()
+        with database.write() as db:
+            _, key = create_key(db, f"organiser-{secrets.token_hex(4)}")
+        database.engine.dispose()
+        return self._cleanup.enter_context(api_client(self.url, key))
+
+    def _database(self):
+        # Imported late, so that the library's tests never load SQLAlchemy.
+        from models.database import connect
+        from models.settings import DatabaseSettings
+
+        return connect(
+            DatabaseSettings(
+                data_dir=self.env["FOLKMOOT_DATA_DIR"],
+                database_url=self.env.get("FOLKMOOT_DATABASE_URL"),
+            )
+        )
