@@ -11,6 +11,12 @@ from folkmoot.errors import FolkmootError, InputError
 # Each module has `configure(parser)` and `run(args) -> int`.
 COMMANDS = {
     "solve": ("cli.solve", "solve a file, with no service"),
+    "up": ("cli.up", "run the whole service on this machine"),
+    "web": ("cli.web", "serve the API"),
+    "worker": ("cli.worker", "solve queued runs"),
+    "scheduler": ("cli.scheduler", "start the runs that are due, and recover lost ones"),
+    "migrate": ("cli.migrate", "create the database's tables, or bring them up to date"),
+    "keys": ("cli.keys", "make, list and revoke organisers' keys"),
 }
 
 
@@ -32,4 +38,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except FolkmootError as error:
         print(f"folkmoot: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        return 130
     return status

@@ -1,0 +1,40 @@
+"""The Lycksele case, sent through the API and the queue like any other session."""
+
+import json
+import time
+from importlib import resources
+from urllib.parse import urlencode
+
+from cli.client import Client
+from cli.tables import result_text
+from folkmoot.errors import FolkmootError
+from folkmoot.result import Result
+
+PATIENCE = 120
+
+
+def run_demo(client: Client) -> str:
+    """Create the demo unless it is there, wait for its consensus, and describe it."""
+    document = json.loads(resources.files("folkmoot").joinpath("data/lycksele.json").read_bytes())
+    title = document["title"]
+    session_id = _find(client, title) or client.post("/api/v1/sessions", document)["id"]
+    path = f"/api/v1/sessions/{session_id}"
+    deadline = time.monotonic() + PATIENCE
+    while (consensus := client.get(f"{path}/consensus"))["state"] != "fresh":
+        if consensus["state"] in ("empty", "failed") or time.monotonic() > deadline:
+            raise FolkmootError(f"the demo's consensus is {consensus['state']}; see {path}/runs")
+        time.sleep(0.1)
+    result = Result.model_validate(consensus["result"])
+    return f"{title}\n\n{result_text(result)}\n\nDemo:     {path}/consensus"
+
+
+def _find(client: Client, title: str) -> str | None:
+    query = ""
+    while True:
+        page = client.get(f"/api/v1/sessions?{query}")
+        for session in page["sessions"]:
+            if session.get("title") == title:
+                return str(session["id"])
+        if not page["next_cursor"]:
+            return None
+        query = urlencode({"cursor": page["next_cursor"]})

@@ -1,0 +1,26 @@
+"""`folkmoot migrate`: creates the tables, or brings them up to this release."""
+
+import argparse
+
+from cli.preflight import open_database, read_settings
+from models.schema import migrate
+from worker.main import declare_queues
+from worker.settings import WorkerSettings
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "Running it again changes nothing."
+
+
+def run(args: argparse.Namespace) -> int:
+    prepare_storage()
+    print("The database is up to date.")
+    return 0
+
+
+def prepare_storage() -> None:
+    """Do, once, what the roles would race to do if each did it as it started."""
+    read_settings(WorkerSettings)
+    with open_database(migrated=False) as database:
+        migrate(database)
+    declare_queues()

@@ -1,0 +1,23 @@
+"""Kinds of option that several commands take."""
+
+import argparse
+import os
+
+DEFAULT_PORT = 8000
+
+
+def port(text: str) -> int:
+    if not (text.isdecimal() and int(text) <= 65535):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a port from 0 to 65535")
+    return int(text)
+
+
+def count(text: str) -> int:
+    if not (text.isdecimal() and int(text) >= 1):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of 1 or more")
+    return int(text)
+
+
+def default_processes() -> int:
+    """One for each core, within 2 to 4: a container sees all its host's cores, not its share."""
+    return max(2, min(4, os.cpu_count() or 1))

@@ -1,0 +1,102 @@
+"""`folkmoot up`: migrates, then supervises web, worker and scheduler on loopback."""
+
+import argparse
+import contextlib
+import fcntl
+import os
+import sys
+import threading
+import time
+from typing import IO
+
+from cli import options
+from cli.client import Client
+from cli.demo import run_demo
+from cli.listener import listen
+from cli.migrate import prepare_storage
+from cli.preflight import open_database, read_settings, writing_to
+from cli.supervisor import Child, supervise
+from folkmoot.errors import FolkmootError
+from models.keys import create_key
+from models.settings import DatabaseSettings
+from web.settings import WebSettings
+
+HOST = "127.0.0.1"
+
+# -P keeps the current directory off the import path: it may hold the user's own `web` or `cli`.
+FOLKMOOT = (sys.executable, "-P", "-m", "cli")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--port",
+        type=options.port,
+        default=options.DEFAULT_PORT,
+        help="0 takes any free port (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--data-dir", metavar="DIR", help="where the data is kept (default: ./data)"
+    )
+    parser.add_argument(
+        "--demo", action="store_true", help="solve the Lycksele case and print its consensus"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.data_dir:
+        os.environ["FOLKMOOT_DATA_DIR"] = args.data_dir
+    admin_token = read_settings(WebSettings).admin_token
+    with _lock_data_folder(), listen(HOST, args.port) as listener:
+        prepare_storage()
+        key = admin_token.get_secret_value() if admin_token else _new_admin_key()
+        shown_key = "the value of FOLKMOOT_ADMIN_TOKEN" if admin_token else key
+        port, descriptor = listener.getsockname()[1], listener.fileno()
+        # In a thread, so that the children are tended and Ctrl-C works while it waits for them.
+        threading.Thread(
+            target=_announce, args=(port, key, shown_key, args.demo), daemon=True
+        ).start()
+        supervise(
+            [
+                Child("web", [*FOLKMOOT, "web", f"--socket={descriptor}"], [descriptor]),
+                Child("worker", [*FOLKMOOT, "worker"]),
+                Child("scheduler", [*FOLKMOOT, "scheduler"]),
+            ]
+        )
+    return 0
+
+
+def _lock_data_folder() -> IO[str]:
+    """The lock ends with this process, however that ends, so none is ever stale."""
+    settings = read_settings(DatabaseSettings)
+    with writing_to(settings):
+        settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        lock = (settings.data_dir / "up.lock").open("a")
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            lock.close()
+            raise FolkmootError(f"another `folkmoot up` is using {settings.data_dir}") from None
+    return lock
+
+
+def _new_admin_key() -> str:
+    """Only hashes are stored, so an earlier start's key cannot be shown. It stays valid."""
+    with open_database() as database, database.write() as db:
+        return create_key(db, "admin")[1]
+
+
+def _announce(port: int, key: str, shown_key: str, demo: bool) -> None:
+    client = Client(HOST, port, key)
+    while True:
+        with contextlib.suppress(FolkmootError):
+            client.get("/healthz")
+            break
+        time.sleep(0.1)
+    if demo:
+        try:
+            print(run_demo(client))
+        except FolkmootError as error:
+            print(f"folkmoot: {error}", file=sys.stderr)
+    address = f"http://{HOST}:{port}"
+    lines = [f"Address:  {address}", f"API docs: {address}/docs", f"Key:      {shown_key}"]
+    print(*lines, "Folkmoot is ready. Ctrl-C stops it.", sep="\n", flush=True)

@@ -1,0 +1,63 @@
+"""`folkmoot web`: the Flask application under gunicorn."""
+
+import argparse
+
+from flask import Flask
+from gunicorn.app.base import BaseApplication
+
+from cli import options
+from cli.listener import listen
+from cli.preflight import check_database, read_settings
+from web.app import create_app
+from web.settings import WebSettings
+from worker.settings import WorkerSettings
+
+THREADS = 8
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
+    parser.add_argument(
+        "--port", type=options.port, default=options.DEFAULT_PORT, help="default: %(default)s"
+    )
+    parser.add_argument(
+        "--workers",
+        type=options.count,
+        default=options.default_processes(),
+        metavar="N",
+        help=f"processes, of {THREADS} threads each (default: %(default)s)",
+    )
+    # `up` keeps the socket and lends it, so that requests wait while it restarts this process.
+    parser.add_argument("--socket", type=int, help=argparse.SUPPRESS)
+
+
+def run(args: argparse.Namespace) -> int:
+    read_settings(WebSettings)
+    read_settings(WorkerSettings)
+    check_database()
+    descriptor = listen(args.host, args.port).detach() if args.socket is None else args.socket
+    Server(descriptor, args.workers).run()
+    return 0
+
+
+class Server(BaseApplication):  # type: ignore[misc]
+    def __init__(self, descriptor: int, workers: int) -> None:
+        self._settings = {
+            "bind": f"fd://{descriptor}",
+            "workers": workers,
+            "worker_class": "gthread",
+            "threads": THREADS,
+            "graceful_timeout": 8,
+            "loglevel": "warning",
+            "accesslog": None,  # A request line may hold a token or name a participant.
+            "control_socket_disable": True,
+        }
+        super().__init__()
+
+    def load_config(self) -> None:
+        for name, value in self._settings.items():
+            self.cfg.set(name, value)
+
+    def load(self) -> Flask:
+        """Called in each process after the fork, so none shares a database connection."""
+        return create_app()

@@ -1,0 +1,36 @@
+"""`folkmoot worker`: a Celery worker that carries out the steps of runs."""
+
+import argparse
+import os
+
+from cli import options
+
+BLAS_THREADS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--concurrency",
+        type=options.count,
+        default=options.default_processes(),
+        metavar="N",
+        help="steps solved at once, each in its own process (default: %(default)s)",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    # The processes already fill the cores. BLAS reads these once, when NumPy is first imported.
+    os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
+    from cli.preflight import check_database, read_settings
+    from worker.main import run_worker
+    from worker.settings import WorkerSettings
+
+    read_settings(WorkerSettings)
+    check_database()
+    run_worker(args.concurrency)
+    return 0

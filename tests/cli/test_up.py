@@ -1,0 +1,101 @@
+import os
+import signal
+import socket
+import subprocess
+
+import pytest
+
+from tests.support.processes import FOLKMOOT, is_alive
+from tests.support.up import Up
+from tests.support.waiting import wait_for
+
+SESSION = {
+    "kind": "pairwise",
+    "alternatives": ["A", "B"],
+    "principles": [2],
+    "ballots": [{"comparisons": [["A", "B", 3]]}],
+}
+
+
+def refusal(folder, *options):
+    """The one line with which `up` refuses to start."""
+    done = subprocess.run(
+        [FOLKMOOT, "up", *options], cwd=folder, capture_output=True, text=True, timeout=60
+    )
+    assert (done.returncode, done.stdout) == (1, "")
+    (line,) = done.stderr.splitlines()
+    return line
+
+
+def test_a_second_start_finds_the_same_demo_and_loses_nothing(tmp_path):
+    with Up(tmp_path, "--demo") as up:
+        for figure in ("184.17", "22.473", "0.001451"):
+            assert figure in up.output
+        first_key = up.key
+        with up.client() as client:
+            client.post("/sessions", json=SESSION).raise_for_status()
+            before = {session["id"] for session in client.get("/sessions").json()["sessions"]}
+        family = up.family()
+        up.popen.send_signal(signal.SIGINT)
+        assert up.popen.wait(30) == 0
+        wait_for(lambda: not any(map(is_alive, family)), "Ctrl-C to stop every process")
+        assert "Traceback" not in up.output
+
+        up.start()
+        assert "0.001451" in up.output
+        assert len(before) == 2
+        for key in (first_key, up.key):
+            with up.client(key) as client:
+                assert {s["id"] for s in client.get("/sessions").json()["sessions"]} == before
+            for file in (tmp_path / "data").iterdir():
+                assert key.encode() not in file.read_bytes()
+
+
+class TestWhileServing:
+    TOKEN = "a-token-that-only-this-test-uses"
+
+    @pytest.fixture(scope="class")
+    @classmethod
+    def up(cls, tmp_path_factory):
+        """Started among the user's own packages, which have the same names as ours."""
+        folder = tmp_path_factory.mktemp("up")
+        for name in ("cli", "folkmoot", "migrations", "models", "web", "worker"):
+            (folder / name).mkdir()
+            (folder / name / "__init__.py").write_text("raise SystemExit('the wrong package')")
+        with Up(folder, "--data-dir", "a b/ä", env={"FOLKMOOT_ADMIN_TOKEN": cls.TOKEN}) as up:
+            yield up
+
+    def test_killed_children_come_back_and_solve(self, up):
+        killed = [up.child(role) for role in ("web", "worker", "scheduler")]
+        forks = [fork for child in killed for fork in child.children()]
+        for child in killed:
+            child.kill()
+        wait_for(lambda: not any(map(is_alive, forks)), "their forks to be cleared")
+        with up.client(self.TOKEN) as client:
+            path = f"/sessions/{client.post('/sessions', json=SESSION).json()['id']}/consensus"
+            wait_for(lambda: client.get(path).json()["state"] == "fresh", "a consensus")
+        assert "worker was killed by signal 9" in up.output
+        assert "the wrong package" not in up.output
+
+    def test_the_admin_token_works_and_is_never_printed(self, up):
+        with up.client(self.TOKEN) as client:
+            assert client.get("/sessions").status_code == 200
+            assert client.get(f"/{self.TOKEN}?token={self.TOKEN}").status_code == 404
+        assert self.TOKEN not in up.output
+
+    def test_a_second_up_on_the_folder_is_refused(self, up):
+        assert "another `folkmoot up`" in refusal(up.log.parent, "--data-dir=a b/ä", "--port=0")
+
+
+def test_a_taken_port_gets_one_line(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert f"port {port} is in use" in refusal(tmp_path, f"--port={port}")
+
+
+def test_an_unwritable_folder_gets_one_line(tmp_path):
+    if os.geteuid() == 0:  # Permissions do not stop root, but a file in the way does.
+        (tmp_path / "blocked").touch()
+    else:
+        (tmp_path / "blocked").mkdir(mode=0o500)
+    assert "cannot write to" in refusal(tmp_path, "--data-dir=blocked/data", "--port=0")
