@@ -1,0 +1,45 @@
+# Needs only Python 3.11 or later and make. Choose the interpreter with PYTHON=...
+SUPPORTED := import sys; sys.exit(sys.version_info < (3, 11))
+PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; do \
+	$$name -c '$(SUPPORTED)' 2>/dev/null && echo $$name && break; done)
+UV ?= uv
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+COMPILE := $(UV) pip compile pyproject.toml --quiet --universal --python-version 3.11 \
+	--custom-compile-command 'make lock'
+
+.PHONY: run test lint lock
+
+# Serve the demo. Options for `folkmoot up` go in ARGS: make run ARGS='--port 8080'
+run: .venv/runtime.stamp
+	@exec $(BIN)/folkmoot up --demo $(ARGS)
+
+# Options for pytest go in ARGS: make test ARGS=tests/cli
+test: .venv/dev.stamp
+	$(BIN)/pytest --numprocesses 2 $(ARGS)
+
+lint: .venv/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# After changing the dependencies in pyproject.toml; needs uv. ARGS=--upgrade moves every pin.
+lock:
+	$(COMPILE) --output-file requirements.lock $(ARGS)
+	$(COMPILE) --extra dev --constraint requirements.lock --no-annotate \
+		--output-file requirements-dev.lock $(ARGS)
+
+$(BIN)/pip:
+	@test -n "$(PYTHON)" && $(PYTHON) -c '$(SUPPORTED)' || \
+		{ echo "Folkmoot needs Python 3.11 or later; name one with PYTHON=..." >&2; exit 1; }
+	$(PYTHON) -m venv .venv
+
+.venv/runtime.stamp: pyproject.toml requirements.lock | $(BIN)/pip
+	$(INSTALL) --requirement requirements.lock
+	$(INSTALL) --no-deps --editable .
+	@touch $@
+
+.venv/dev.stamp: requirements-dev.lock .venv/runtime.stamp
+	$(INSTALL) --requirement requirements-dev.lock
+	@touch $@
