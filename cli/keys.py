@@ -4,9 +4,8 @@ import argparse
 import os
 import sys
 
-from sqlalchemy.orm import Session
-
 from cli.preflight import open_database
+from models.database import Db
 from models.keys import create_key, list_keys, revoke_key
 
 MINUTE = "%Y-%m-%d %H:%M"
@@ -35,22 +34,22 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _create(db: Session, args: argparse.Namespace) -> str:
+def _create(db: Db, args: argparse.Namespace) -> str:
     key_id, secret = create_key(db, args.organiser)
     # The key alone goes to standard output, for KEY=$(folkmoot keys create NAME).
     print(f"Key {key_id} of {args.organiser}. It cannot be shown again:", file=sys.stderr)
     return secret
 
 
-def _list(db: Session, args: argparse.Namespace) -> str:
+def _list(db: Db, args: argparse.Namespace) -> str:
     rows = [("ID", "ORGANISER", "CREATED (UTC)", "REVOKED (UTC)")]
     for key in list_keys(db):
         revoked = key.revoked_at.strftime(MINUTE) if key.revoked_at else "-"
-        rows.append((str(key.id), key.organiser, key.created_at.strftime(MINUTE), revoked))
+        rows.append((key.id, key.organiser, key.created_at.strftime(MINUTE), revoked))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
-def _revoke(db: Session, args: argparse.Namespace) -> str:
+def _revoke(db: Db, args: argparse.Namespace) -> str:
     revoke_key(db, args.id)
     return f"Key {args.id} is revoked."

@@ -2,10 +2,9 @@
 
 import argparse
 
-from cli.preflight import open_database, read_settings
+from cli.preflight import open_database, read_settings, writing_to
 from models.schema import migrate
 from worker.main import declare_queues
-from worker.settings import WorkerSettings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +19,9 @@ def run(args: argparse.Namespace) -> int:
 
 def prepare_storage() -> None:
     """Do, once, what the roles would race to do if each did it as it started."""
-    read_settings(WorkerSettings)
+    settings = read_settings()
     with open_database(migrated=False) as database:
         migrate(database)
-    declare_queues()
+    if settings.broker_url is None:  # Redis needs no preparing, and need not be running yet.
+        with writing_to(settings.data_dir):
+            declare_queues()

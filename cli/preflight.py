@@ -2,52 +2,57 @@
 
 import contextlib
 from collections.abc import Iterator
-from typing import TypeVar
+from pathlib import Path
+from urllib.parse import urlsplit
 
 from pydantic import ValidationError
-from pydantic_settings import BaseSettings
 from sqlalchemy.exc import DBAPIError
 
 from folkmoot.errors import FolkmootError, InputError
 from models.database import Database, connect
 from models.schema import is_current
-from models.settings import DatabaseSettings
-
-Settings = TypeVar("Settings", bound=BaseSettings)
+from web.settings import WebSettings
 
 
-def read_settings(kind: type[Settings]) -> Settings:
+def read_settings() -> WebSettings:
+    """Every layer's settings. No message shows a value, which may be a secret."""
     try:
-        return kind()
+        settings = WebSettings()
     except ValidationError as error:
-        # Never the value itself, which may be a secret.
         faults = (
-            f"FOLKMOOT_{'_'.join(map(str, fault['loc'])).upper()}: "
-            + fault["msg"].removeprefix("Value error, ")
+            f"FOLKMOOT_{str(fault['loc'][0]).upper()}: {fault['msg'].removeprefix('Value error, ')}"
             for fault in error.errors()
         )
         raise InputError("; ".join(faults)) from None
+    # An unescaped password runs on into the host or the port, which a driver's error would quote.
+    if "@" in (settings.url.host or ""):
+        raise InputError("FOLKMOOT_DATABASE_URL: write each @ in the password as %40")
+    try:
+        _ = urlsplit(settings.broker_url or "").port
+    except ValueError:
+        raise InputError(
+            "FOLKMOOT_BROKER_URL: has a bad port, or a password that needs percent-encoding"
+        ) from None
+    return settings
 
 
 @contextlib.contextmanager
-def writing_to(settings: DatabaseSettings) -> Iterator[None]:
-    """Report a failure of the file system as one about the data folder."""
+def writing_to(folder: Path) -> Iterator[None]:
+    """Report a failure of the file system as one about `folder`."""
     try:
         yield
     except OSError as error:
         cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
-        raise FolkmootError(f"cannot write to {settings.data_dir}: {cause}") from None
+        raise FolkmootError(f"cannot write to {folder}: {cause}") from None
 
 
 @contextlib.contextmanager
 def open_database(*, migrated: bool = True) -> Iterator[Database]:
     """The configured database. Its connections are closed after, so a fork inherits none."""
-    settings = read_settings(DatabaseSettings)
-    with writing_to(settings):
+    settings = read_settings()
+    with writing_to(Path(settings.url.database or "").parent):  # SQLite makes its file's folder.
         database = connect(settings)
-    url = database.engine.url.set(query={})  # The query may hold a password too.
-    if "@" in (url.host or ""):  # The end of the password, which the next error would show.
-        raise InputError("FOLKMOOT_DATABASE_URL: write each @ in the password as %40")
+    url = settings.url.set(query={})  # The query may hold a password; `str` masks the usual one.
     try:
         if migrated and not is_current(database):
             raise FolkmootError(f"the database {url} is not up to date; run `folkmoot migrate`")
@@ -59,7 +64,7 @@ def open_database(*, migrated: bool = True) -> Iterator[Database]:
         database.engine.dispose()
 
 
-def check_database() -> None:
-    """Fail unless the database answers and is migrated."""
+def check_setup() -> None:
+    """Fail unless the settings are valid, and the database answers and is migrated."""
     with open_database():
         pass

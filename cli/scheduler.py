@@ -2,9 +2,8 @@
 
 import argparse
 
-from cli.preflight import check_database, read_settings
+from cli.preflight import check_setup
 from worker.main import run_scheduler
-from worker.settings import WorkerSettings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -12,7 +11,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    read_settings(WorkerSettings)
-    check_database()
+    check_setup()
     run_scheduler()
     return 0

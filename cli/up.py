@@ -7,6 +7,7 @@ import os
 import sys
 import threading
 import time
+from pathlib import Path
 from typing import IO
 
 from cli import options
@@ -18,8 +19,7 @@ from cli.preflight import open_database, read_settings, writing_to
 from cli.supervisor import Child, supervise
 from folkmoot.errors import FolkmootError
 from models.keys import create_key
-from models.settings import DatabaseSettings
-from web.settings import WebSettings
+from web.service import ADMIN
 
 HOST = "127.0.0.1"
 
@@ -45,8 +45,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.data_dir:
         os.environ["FOLKMOOT_DATA_DIR"] = args.data_dir
-    admin_token = read_settings(WebSettings).admin_token
-    with _lock_data_folder(), listen(HOST, args.port) as listener:
+    settings = read_settings()
+    admin_token = settings.admin_token
+    with _lock(settings.data_dir), listen(HOST, args.port) as listener:
         prepare_storage()
         key = admin_token.get_secret_value() if admin_token else _new_admin_key()
         shown_key = "the value of FOLKMOOT_ADMIN_TOKEN" if admin_token else key
@@ -65,24 +66,23 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _lock_data_folder() -> IO[str]:
+def _lock(folder: Path) -> IO[str]:
     """The lock ends with this process, however that ends, so none is ever stale."""
-    settings = read_settings(DatabaseSettings)
-    with writing_to(settings):
-        settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-        lock = (settings.data_dir / "up.lock").open("a")
+    with writing_to(folder):
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        lock = (folder / "up.lock").open("a")
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             lock.close()
-            raise FolkmootError(f"another `folkmoot up` is using {settings.data_dir}") from None
+            raise FolkmootError(f"another `folkmoot up` is using {folder}") from None
     return lock
 
 
 def _new_admin_key() -> str:
     """Only hashes are stored, so an earlier start's key cannot be shown. It stays valid."""
     with open_database() as database, database.write() as db:
-        return create_key(db, "admin")[1]
+        return create_key(db, ADMIN)[1]
 
 
 def _announce(port: int, key: str, shown_key: str, demo: bool) -> None:

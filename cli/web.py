@@ -7,10 +7,8 @@ from gunicorn.app.base import BaseApplication
 
 from cli import options
 from cli.listener import listen
-from cli.preflight import check_database, read_settings
+from cli.preflight import check_setup
 from web.app import create_app
-from web.settings import WebSettings
-from worker.settings import WorkerSettings
 
 THREADS = 8
 
@@ -32,9 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    read_settings(WebSettings)
-    read_settings(WorkerSettings)
-    check_database()
+    check_setup()
     descriptor = listen(args.host, args.port).detach() if args.socket is None else args.socket
     Server(descriptor, args.workers).run()
     return 0

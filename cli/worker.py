@@ -26,11 +26,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     # The processes already fill the cores. BLAS reads these once, when NumPy is first imported.
     os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
-    from cli.preflight import check_database, read_settings
+    from cli.preflight import check_setup
     from worker.main import run_worker
-    from worker.settings import WorkerSettings
 
-    read_settings(WorkerSettings)
-    check_database()
+    check_setup()
     run_worker(args.concurrency)
     return 0

@@ -28,7 +28,8 @@ def refusal(monkeypatch, tmp_path, capsys):
         ("DATABASE_URL", "postgresql://folkmoot:sesame/folkmoot"),
         ("BROKER_URL", "sesame"),
         ("BROKER_URL", "redis://:sesame@127.0.0.1:port/0"),
-        ("ADMIN_TOKEN", "sesame"),
+        ("ADMIN_TOKEN", "open sesame"),
+        ("LEASE_SECONDS", "0"),
     ],
 )
 def test_a_bad_setting_is_named(refusal, name, value):
