@@ -1,0 +1,30 @@
+"""Turn many people's judgements into one consensus, under principles that they choose.
+
+The names in `__all__` are the library's public interface. Its submodules are not.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from folkmoot.errors import FolkmootError, InputError, SolveError
+
+if TYPE_CHECKING:
+    from folkmoot.documents import Ballot, Document
+    from folkmoot.pipeline import solve
+    from folkmoot.result import Result
+
+__all__ = ["Ballot", "Document", "FolkmootError", "InputError", "Result", "SolveError", "solve"]
+
+# Loaded on first use: a worker must be able to limit BLAS threads before NumPy is imported.
+_HOMES = {
+    "Ballot": "documents",
+    "Document": "documents",
+    "Result": "result",
+    "solve": "pipeline",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'folkmoot' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"folkmoot.{_HOMES[name]}"), name)

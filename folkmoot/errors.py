@@ -20,6 +20,12 @@ class Fault(NamedTuple):
         steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.path)
         return "".join(steps).removeprefix(".")
 
+    def by(self, participant: str | None) -> "Fault":
+        """The same fault, naming whose ballot it is in."""
+        if participant is None:
+            return self
+        return Fault(self.path, f"{self.message} (the ballot of {participant[:200]!r})")
+
     def __str__(self) -> str:
         return f"{self.place}: {self.message}" if self.path else self.message
 
@@ -28,7 +34,7 @@ class FolkmootError(Exception):
     """The base of every error whose message is written for the user."""
 
 
-class InputError(FolkmootError):
+class InputError(FolkmootError, ValueError):
     """The input is wrong. `faults` lists the first places found, each with its cause."""
 
     def __init__(self, faults: Iterable[Fault] | str) -> None:

@@ -1,0 +1,25 @@
+"""Names for the array types, and the one way that sorted records are grouped."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+def run_starts(*columns: Floats | Ints) -> Ints:
+    """Where each run of equal records begins, in columns that are sorted together."""
+    fresh = np.zeros(len(columns[0]), dtype=bool)
+    fresh[:1] = True
+    for column in columns:
+        fresh[1:] |= column[1:] != column[:-1]
+    return np.flatnonzero(fresh)
+
+
+def run_lengths(starts: Ints, size: int) -> Ints:
+    """The length of each run, given where they start among `size` records."""
+    lengths = np.empty_like(starts)
+    lengths[:-1] = starts[1:]
+    lengths[-1:] = size
+    return lengths - starts

@@ -1,0 +1,159 @@
+"""The session document: one schema for a file, a library call, the API and the export."""
+
+import json
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, StrictBool, StringConstraints, model_validator
+
+from folkmoot import kinds, principles
+from folkmoot.errors import Fault, InputError
+from folkmoot.schema import Model, parse
+
+__all__ = ["Ballot", "Document", "Settings", "parse"]
+
+# These limits keep every sum of squares finite and every count exact in a float.
+LIGHTEST, HEAVIEST = 1e-12, 1e12
+MOST_COPIES = 10**9
+
+Number = Annotated[float, Field(strict=True)]
+Name = Annotated[
+    str,
+    StringConstraints(
+        strict=True,
+        min_length=1,
+        max_length=500,
+        pattern=r"^[^\x00-\x1f]*[^\x00-\x20][^\x00-\x1f]*$",
+    ),
+]
+Text = Annotated[str, StringConstraints(strict=True, max_length=20_000)]
+PrincipleName = Annotated[
+    str, BeforeValidator(principles.canonical_name, json_schema_input_type=str | float)
+]
+Lambda = Annotated[Number, Field(ge=0, le=HEAVIEST)]
+
+
+def _lambda_by_name(given: object) -> object:
+    """Turn either spelling of `principles` into a map from canonical name to λ."""
+    entries: list[tuple[str | int, object, object]]
+    if isinstance(given, Mapping):
+        entries = [(str(name), name, weight) for name, weight in given.items()]
+    elif isinstance(given, list | tuple):
+        entries = [(index, name, 1.0) for index, name in enumerate(given)]
+    else:
+        raise InputError("must be a list of names, or a map from name to λ")
+    lambdas = {}
+    for place, spelling, weight in entries:
+        try:
+            name = principles.canonical_name(spelling)
+        except InputError as error:
+            raise InputError.at((place,), str(error)) from None
+        if name in lambdas:
+            raise InputError.at((place,), f"the principle {name} is listed twice")
+        if isinstance(weight, float) and 0 < weight < LIGHTEST:
+            raise InputError.at((place,), f"λ must be 0 or at least {LIGHTEST:g}")
+        lambdas[name] = weight
+    return lambdas
+
+
+Principles = Annotated[
+    dict[str, Lambda],
+    BeforeValidator(_lambda_by_name, json_schema_input_type=dict[str, Lambda] | list[str | float]),
+]
+
+
+class Ballot(Model):
+    """One participant's judgements, in exactly one of the forms that the session's kind takes."""
+
+    participant: Name | None = None
+    weight: Annotated[Number, Field(ge=LIGHTEST, le=HEAVIEST)] = Field(
+        1.0, description="Social influence. It multiplies each residual, inside the norm."
+    )
+    count: int = Field(
+        1, strict=True, ge=1, le=MOST_COPIES, description="This many identical ballots."
+    )
+    principle: PrincipleName | None = Field(
+        None, description="The principle supported, where participants choose."
+    )
+    matrix: list[list[Number | None]] | None = Field(
+        None, description="Pairwise: the row is so many times as important as the column."
+    )
+    comparisons: list[tuple[str, str, Number]] | None = Field(
+        None, description="Pairwise: [A, B, 3] says that A is 3 times as important as B."
+    )
+
+
+class Settings(Model):
+    """A session without its ballots."""
+
+    title: Text | None = None
+    description: Text | None = None
+    kind: Literal["pairwise"]
+    alternatives: list[Name] = Field(min_length=1)
+    labels: dict[str, Text] | None = Field(None, description="Display text, by alternative.")
+    principles: Principles = Field(
+        default_factory=dict,
+        description="A map from principle to λ, or a list of principles with λ = 1.",
+    )
+    principles_from: Literal["organiser", "participants"] = "organiser"
+    reweight: StrictBool = Field(True, description="Divide each principle by its own optimum η.")
+    bounds: tuple[Number, Number] | None = Field(None, description="The ends of the scale.")
+    scale: Literal["linear", "log"] | None = Field(None, description="Pairwise; default linear.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _default_principles(cls, data: Any) -> Any:
+        if isinstance(data, Mapping) and data.get("principles") is None:
+            kind = kinds.KINDS.get(str(data.get("kind")))
+            return {**data, "principles": kind.default_principles if kind else {}}
+        return data
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        faults = []
+        known: set[str] = set()
+        for index, name in enumerate(self.alternatives):
+            if name in known:
+                faults.append(Fault(("alternatives", index), f"{name!r} is listed twice"))
+            known.add(name)
+        for name in self.labels or ():
+            if name not in known:
+                faults.append(Fault(("labels", name), f"{name!r} is not an alternative"))
+        if not any(self.principles.values()):
+            faults.append(Fault(("principles",), "at least one principle needs a positive λ"))
+        if faults:
+            raise InputError(faults)
+        kinds.of(self)
+        return self
+
+    @property
+    def counting_key(self) -> str:
+        """Changes exactly when stored ballots would be checked or tallied differently."""
+        choices = sorted(self.principles) if self.principles_from == "participants" else None
+        return json.dumps([self.kind, self.alternatives, kinds.of(self).reading, choices])
+
+    @property
+    def result_key(self) -> str:
+        """Changes exactly when the same ballots may give another result."""
+        return json.dumps([self.counting_key, self.principles, self.reweight], sort_keys=True)
+
+    def what_if(self, principles: object = None, reweight: bool | None = None) -> "Settings":
+        """These settings under other principles, which override any that participants chose."""
+        data = self.model_dump(include=set(Settings.model_fields))
+        if principles is not None:
+            data |= {"principles": principles, "principles_from": "organiser"}
+        if reweight is not None:
+            data["reweight"] = reweight
+        return parse(Settings, data)
+
+
+class Document(Settings):
+    """A session with its ballots."""
+
+    ballots: list[Ballot] = Field(default_factory=list)
+
+    @property
+    def settings(self) -> Settings:
+        return Settings.model_construct(
+            **{name: getattr(self, name) for name in Settings.model_fields}
+        )

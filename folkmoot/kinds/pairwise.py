@@ -1,0 +1,171 @@
+"""Pairwise comparisons: alternative j is so many times as important as k."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import chain
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from folkmoot import priorities
+from folkmoot.arrays import Floats, Ints
+from folkmoot.errors import MOST_FAULTS, Fault, InputError, Path
+from folkmoot.kinds.base import Judgements, Kind, Standing, under, with_nulls
+
+if TYPE_CHECKING:
+    from folkmoot.documents import Ballot, Settings
+
+# People type 0.11 for 1/9, and values stay as typed. The last term absorbs rounding.
+BOUNDS_SLACK = 0.02 + 1e-12
+MIRROR_SLACK = 0.10 + 1e-12
+WIDEST = 1e9
+
+
+class Pairwise(Kind):
+    """Cells are ordered pairs. On the log scale x_kj = −x_jk, so one cell stands for both."""
+
+    forms = ("matrix", "comparisons")
+    default_principles = ("1", "2", "inf")
+
+    def __init__(self, settings: "Settings") -> None:
+        super().__init__(settings)
+        if self.size < 2:
+            raise InputError.at(("alternatives",), "comparing needs at least two alternatives")
+        self.bounds = low, high = settings.bounds or (1 / 9, 9.0)
+        if not 1 / WIDEST <= low < 1 < high <= WIDEST:
+            raise InputError.at(
+                ("bounds",),
+                f"a scale of ratios needs {1 / WIDEST:g} ≤ low < 1 < high ≤ {WIDEST:g}",
+            )
+        self.log = settings.scale == "log"
+        self.multiplicity = 2 if self.log else 1
+        self.cells = self.size * (self.size - 1) // self.multiplicity
+        reach = math.log(min(high, 1 / low))
+        self.box = (-reach, reach) if self.log else self.bounds
+        self.reading = (self.bounds, self.log)
+
+    @cached_property
+    def _pairs(self) -> tuple[Ints, Ints]:
+        """The row and the column of each cell."""
+        place = np.arange(self.size)
+        rows, columns = np.nonzero(place[:, None] < place if self.log else place[:, None] != place)
+        return rows, columns
+
+    def read(self, ballots: Sequence["Ballot"], faults: list[Fault]) -> Judgements:
+        matrices = np.full((len(ballots), self.size, self.size), np.nan)
+        readable = np.ones(len(ballots), dtype=bool)
+        whole = {}
+        for index, ballot in enumerate(ballots):
+            try:
+                self.form(ballot)
+                if ballot.matrix is None:
+                    self._fill(matrices[index], ballot.comparisons or ())
+                else:
+                    whole[index] = self._square(ballot.matrix)
+            except InputError as error:
+                faults += under(index, error)
+                readable[index] = False
+        entries = list(chain.from_iterable(chain.from_iterable(whole.values())))
+        matrices[list(whole)] = np.array(entries, dtype=float).reshape(-1, self.size, self.size)
+        matrices[~readable] = 1.0
+        typed, mirror = self._cells(matrices)
+        for index, pair, message in self._faults(typed, mirror):
+            faults.append(Fault((index, *self._place(ballots[index], pair)), message))
+        return self._judgements(typed, mirror)
+
+    def _square(self, matrix: list[list[float | None]]) -> list[list[float | None]]:
+        wanted = f"must have {self.size} %s, one for each alternative, not %d"
+        if len(matrix) != self.size:
+            raise InputError.at(("matrix",), wanted % ("rows", len(matrix)))
+        for index, row in enumerate(matrix):
+            if len(row) != self.size:
+                raise InputError.at(("matrix", index), wanted % ("entries", len(row)))
+        return matrix
+
+    def _fill(self, matrix: Floats, comparisons: Sequence[tuple[str, str, float]]) -> None:
+        for index, (first, second, value) in enumerate(comparisons):
+            path = ("comparisons", index)
+            pair = self.index(first, (*path, 0)), self.index(second, (*path, 1))
+            if first == second:
+                raise InputError.at(path, f"{first!r} is compared with itself")
+            if not math.isnan(matrix[pair]):
+                raise InputError.at(path, f"{first!r} is compared with {second!r} twice")
+            matrix[pair] = value
+
+    def _place(self, ballot: "Ballot", pair: tuple[int, int] | None) -> Path:
+        """Where in the ballot this pair was typed."""
+        if pair is None:
+            return (self.form(ballot),)
+        if ballot.comparisons is None:
+            return ("matrix", *pair)
+        names = tuple(self.alternatives[index] for index in pair)
+        return ("comparisons", [each[:2] for each in ballot.comparisons].index(names))
+
+    def _cells(self, matrices: Floats) -> tuple[Floats, Floats]:
+        """R_jk and R_kj for each cell (j, k), both (ballots, cells)."""
+        rows, columns = self._pairs
+        return matrices[:, rows, columns], matrices[:, columns, rows]
+
+    def _faults(
+        self, typed: Floats, mirror: Floats
+    ) -> Iterator[tuple[int, tuple[int, int] | None, str]]:
+        """Each (ballot, pair, cause) that breaks the scale or its mirror, and each empty ballot."""
+        low, high = self.bounds
+        floor, ceiling = low * (1 - BOUNDS_SLACK), high * (1 + BOUNDS_SLACK)
+        with np.errstate(over="ignore", invalid="ignore"):
+            clash = np.abs(typed * mirror - 1) > MIRROR_SLACK
+        wrong = clash | (typed < floor) | (typed > ceiling) | (mirror < floor) | (mirror > ceiling)
+        seen = set()
+        for at in np.flatnonzero(wrong)[: 2 * MOST_FAULTS + 2] if wrong.any() else ():
+            index, cell = divmod(int(at), self.cells)
+            j, k = (int(side[cell]) for side in self._pairs)
+            if (index, k, j) in seen:
+                continue
+            seen.add((index, j, k))
+            there, back = typed[index, cell], mirror[index, cell]
+            if (back < floor or back > ceiling) and not (there < floor or there > ceiling):
+                j, k, there, back = k, j, back, there
+            said = f"{self.alternatives[j]!r} over {self.alternatives[k]!r} is {there:g}"
+            if there <= 0:
+                yield index, (j, k), f"{said}, but a ratio must be positive"
+            elif there < floor or there > ceiling:
+                yield index, (j, k), f"{said}, outside the scale from {low:.3g} to {high:g}"
+            else:
+                cause = f"contradicts its mirror, {back:g}: their product must be within 10% of 1"
+                yield index, (j, k), f"{said}, which {cause}"
+        for empty in np.flatnonzero((np.isnan(typed) & np.isnan(mirror)).all(axis=1)):
+            yield int(empty), None, "the ballot is empty: it compares no pair"
+
+    def _judgements(self, typed: Floats, mirror: Floats) -> Judgements:
+        """Linear: R_jk. Log: sqrt(R_jk / R_kj). A missing one is its mirror's reciprocal."""
+        with np.errstate(all="ignore"):  # zeros and negatives are reported as faults
+            values = np.where(np.isnan(typed), 1 / mirror, typed)
+            if self.log:
+                values = np.where(np.isnan(typed * mirror), values, np.sqrt(typed / mirror))
+        return Judgements(values, values)
+
+    def measure(self, values: Floats) -> Floats:
+        return np.log(values) if self.log else values
+
+    def _matrix(self, x: Floats) -> Floats:
+        rows, columns = self._pairs
+        matrix = np.full((self.size, self.size), np.nan)
+        matrix[rows, columns] = np.exp(x) if self.log else x
+        if self.log:
+            matrix[columns, rows] = np.exp(-x)
+        return matrix
+
+    def present(self, x: Floats) -> list[Any]:
+        return with_nulls(self._matrix(x))
+
+    def standing(self, x: Floats) -> Standing:
+        matrix = self._matrix(x)
+        fields = {"consistency_ratio": None, "random_index": priorities.table_name(self.size)}
+        groups = priorities.connected_groups(matrix)
+        if len(groups) > 1:
+            listed = " | ".join(", ".join(self.alternatives[i] for i in group) for group in groups)
+            message = f"There are no scores, because nobody compared across these groups: {listed}."
+            return Standing(None, 1.0, [("disconnected", message)], fields)
+        scores, ratio = priorities.principal(matrix)
+        return Standing(scores, 1.0, (), {**fields, "consistency_ratio": ratio})

@@ -1,0 +1,36 @@
+"""The ethical principles. A new one is one module and one entry here."""
+
+import math
+from collections.abc import Iterable
+from functools import lru_cache
+
+from folkmoot.errors import InputError
+from folkmoot.principles.base import Principle
+from folkmoot.principles.largest import Largest
+from folkmoot.principles.norm import Norm
+
+# In the order in which results list them.
+FAMILIES: tuple[type[Principle], ...] = (Norm, Largest)
+
+
+@lru_cache(maxsize=1024)
+def named(spelling: str) -> Principle:
+    for family in FAMILIES:
+        if principle := family.parse(spelling.strip().lower()):
+            return principle
+    choices = ", ".join(family.spellings for family in FAMILIES)
+    raise InputError(f"{spelling!r} is not a principle: use one of {choices}")
+
+
+def canonical_name(spelling: object) -> str:
+    """`1.0` and `"Bentham"` are both `"1"`."""
+    if isinstance(spelling, float) and not math.isfinite(spelling):
+        raise InputError('must be a finite number; for p = ∞ write "inf"')
+    if isinstance(spelling, bool) or not isinstance(spelling, str | int | float):
+        raise InputError("a principle is named by a number or by text")
+    return named(str(spelling)).name
+
+
+def in_order(names: Iterable[str]) -> list[str]:
+    """One fixed order, so that the way principles are listed cannot change a result."""
+    return sorted(names, key=lambda name: (FAMILIES.index(type(named(name))), named(name).rank))

@@ -1,0 +1,72 @@
+"""What every principle provides."""
+
+import math
+import re
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+
+from folkmoot.arrays import Floats
+from folkmoot.rows import Rows
+
+if TYPE_CHECKING:
+    from folkmoot.problem import Problem
+
+_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
+
+
+class Principle(ABC):
+    """A measure of the residuals, which the consensus should keep small."""
+
+    spellings: ClassVar[str]  # how to write one, for error messages
+
+    name: str
+    rank = 0.0  # its place within its family
+    linear = True  # whether a linear programme can state it
+    leximin = False  # whether, alone, its ties go to the leximin point
+
+    @classmethod
+    @abstractmethod
+    def parse(cls, spelling: str) -> Self | None:
+        """The member of this family with that lower-case name, if there is one."""
+
+    @abstractmethod
+    def condense(self, problem: "Problem") -> Rows:
+        """The fewest rows on which this principle has the same value for every x."""
+
+    @abstractmethod
+    def value(self, rows: Rows, r: Floats) -> float:
+        """The principle's value at the residuals r of its condensed rows."""
+
+    @abstractmethod
+    def admissible(self, rows: Rows, y: Floats) -> Floats:
+        """y ≥ 0, reduced as far as needed for y · r ≤ value(r) to hold at every r ≥ 0."""
+
+    @abstractmethod
+    def model(self, rows: Rows, r: Any) -> tuple[Any, list[Any]]:
+        """The value as a linear CVXPY expression, with the constraints that make it so."""
+
+
+class Term(NamedTuple):
+    """One summand of an objective: coefficient · principle(residuals of rows)."""
+
+    principle: Principle
+    rows: Rows
+    coefficient: float
+
+    def norm(self, x: Floats) -> float:
+        return self.principle.value(self.rows, self.rows.residuals(x))
+
+
+def objective(terms: list[Term], x: Floats) -> float:
+    return math.fsum(term.coefficient * term.norm(x) for term in terms)
+
+
+def decimal(spelling: str) -> float | None:
+    """The finite number that this text spells, if it spells one."""
+    if _DECIMAL.fullmatch(spelling) and math.isfinite(number := float(spelling)):
+        return number
+    return None
+
+
+def spell(number: float) -> str:
+    return repr(number).removesuffix(".0")

@@ -1,0 +1,49 @@
+"""p = ∞: the largest residual."""
+
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from folkmoot.arrays import Floats, run_starts
+from folkmoot.principles.base import Principle
+from folkmoot.rows import Rows
+
+if TYPE_CHECKING:
+    from folkmoot.problem import Problem
+
+
+class Largest(Principle):
+    spellings = "inf, rawls"
+    name = "inf"
+    leximin = True
+
+    @classmethod
+    def parse(cls, spelling: str) -> Self | None:
+        return cls() if spelling in ("inf", "infinity", "∞", "rawls") else None
+
+    def condense(self, problem: "Problem") -> Rows:
+        """Of those who judged alike only the heaviest matters; of equal weights, the extremes.
+
+        A run of equal weights becomes one row from its greatest low to its least high. Those ends
+        may cross, and max(low − x, x − high, 0) is still the run's largest distance.
+        """
+        rows = problem.rows
+        rows = rows.by_interval(np.maximum.reduceat(rows.weight, rows.interval_starts))
+        starts = run_starts(rows.cell, rows.weight)
+        low, high = np.maximum.reduceat(rows.low, starts), np.minimum.reduceat(rows.high, starts)
+        return Rows(
+            rows.cells, rows.cell[starts], low, high, rows.weight[starts], rows.count[starts]
+        )
+
+    def value(self, rows: Rows, r: Floats) -> float:
+        return float(r.max(initial=0.0))
+
+    def admissible(self, rows: Rows, y: Floats) -> Floats:
+        """Σ y ≤ 1."""
+        return y / max(1.0, float(y.sum()))
+
+    def model(self, rows: Rows, r: Any) -> tuple[Any, list[Any]]:
+        import cvxpy as cp
+
+        level = cp.Variable()
+        return level, [r <= level]

@@ -1,0 +1,69 @@
+"""The p-norm of the residuals, for any finite p ≥ 1."""
+
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from folkmoot.arrays import Floats, run_lengths
+from folkmoot.errors import InputError
+from folkmoot.principles.base import Principle, decimal, spell
+from folkmoot.rows import Rows
+
+if TYPE_CHECKING:
+    from folkmoot.problem import Problem
+
+
+def norm(values: Floats, p: float) -> float:
+    """(Σ v^p)^(1/p) for v ≥ 0, scaled by the largest so that no p overflows."""
+    largest = float(values.max(initial=0.0))
+    if largest == 0:
+        return 0.0
+    return largest * float(((values / largest) ** p).sum() ** (1 / p))
+
+
+class Norm(Principle):
+    spellings = "a number of at least 1, bentham"
+
+    def __init__(self, p: float) -> None:
+        self.p = self.rank = p
+        self.name = spell(p)
+        self.linear = p == 1
+
+    @classmethod
+    def parse(cls, spelling: str) -> Self | None:
+        p = 1.0 if spelling == "bentham" else decimal(spelling)
+        if p is not None and p < 1:
+            raise InputError(f"p must be at least 1, not {spelling}")
+        return None if p is None else cls(p)
+
+    def condense(self, problem: "Problem") -> Rows:
+        """Those who judged alike act as one, of weight (Σ count · w^p)^(1/p)."""
+        rows = problem.rows
+        starts = rows.interval_starts
+        if len(starts) == len(rows.cell):
+            return rows.by_interval(rows.weight * rows.count ** (1 / self.p))
+        heaviest = np.maximum.reduceat(rows.weight, starts)
+        share = rows.weight / heaviest.repeat(run_lengths(starts, len(rows.cell)))
+        mass = np.add.reduceat(rows.count * share**self.p, starts)
+        return rows.by_interval(heaviest * mass ** (1 / self.p))
+
+    def value(self, rows: Rows, r: Floats) -> float:
+        return float(r.sum()) if self.linear else norm(r, self.p)
+
+    def admissible(self, rows: Rows, y: Floats) -> Floats:
+        """Hölder: ‖y‖_q ≤ 1, where 1/p + 1/q = 1."""
+        if self.linear:
+            return np.minimum(y, 1.0)
+        return y / max(1.0, norm(y, self.p / (self.p - 1)))
+
+    def model(self, rows: Rows, r: Any) -> tuple[Any, list[Any]]:
+        """‖r‖_p ≤ s exactly when r_i ≤ z_i^(1/p) · s^(1 − 1/p) for some z with Σ z = s."""
+        import cvxpy as cp
+
+        if self.linear:
+            return cp.sum(r), []
+        s = cp.Variable()
+        if self.p == 2:
+            return s, [cp.SOC(s, r)]
+        z = cp.Variable(r.size)
+        return s, [cp.PowCone3D(z, s * np.ones(r.size), r, 1 / self.p), cp.sum(z) == s]

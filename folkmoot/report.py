@@ -1,0 +1,105 @@
+"""From a solution to the result: scores, ranking, statistics and warnings."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+
+from folkmoot.arrays import Floats
+from folkmoot.kinds.base import Standing, with_nulls
+from folkmoot.principles.base import Term
+from folkmoot.problem import Problem
+from folkmoot.result import Notice, Outcome, Result
+from folkmoot.solvers.solution import Solution
+from folkmoot.statistics import describe
+
+TIE = 1e-6  # of the scale of scores
+
+
+def report(
+    problem: Problem,
+    terms: list[Term],
+    etas: Mapping[str, float],
+    solution: Solution,
+    least_squares: Callable[[], Floats],
+) -> Result:
+    """`least_squares` gives the p = 2 consensus, and is called only if there is a tie to break."""
+    names = problem.kind.alternatives
+    x = np.where(problem.judged, solution.x, np.nan)
+    standing = problem.kind.standing(x)
+    tiers = _tiers(standing)
+    order = [index for tier in tiers for index in tier]
+    if len(order) > len(tiers):
+        second = _tiers(problem.kind.standing(np.where(problem.judged, least_squares(), np.nan)))
+        place = {index: rank for rank, tier in enumerate(second) for index in tier}
+        order = [index for tier in tiers for index in sorted(tier, key=place.__getitem__)]
+    outcomes = {term.principle.name: _outcome(problem, term, etas, solution) for term in terms}
+    shares = [outcome.term for outcome in outcomes.values()]
+    mean = math.fsum(shares) / max(len(shares), 1)
+    ranking = [[names[index] for index in tier] for tier in tiers]
+    scores = standing.scores
+    return Result(
+        alternatives=names,
+        ballots=problem.tally.ballots,
+        consensus=problem.kind.present(x),
+        scores=None if scores is None else dict(zip(names, with_nulls(scores), strict=True)),
+        ranking=ranking,
+        order=[names[index] for index in order],
+        objective=math.fsum(shares),
+        psi=math.fsum((share - mean) ** 2 for share in shares) / max(len(shares), 1),
+        gap=solution.gap,
+        principles=outcomes,
+        residuals=describe(problem.rows.residuals(solution.x), problem.rows.count),
+        warnings=[
+            Notice(code=code, message=message)
+            for code, message in _notices(problem, standing, ranking)
+        ],
+        solver=solution.solver,
+        **(standing.fields or {}),
+    )
+
+
+def _tiers(standing: Standing) -> list[list[int]]:
+    """Alternatives that have a score, best first, with ties together in listing order."""
+    if standing.scores is None:
+        return []
+    scores = standing.scores.tolist()
+    scored = [index for index, score in enumerate(scores) if not math.isnan(score)]
+    tiers: list[list[int]] = []
+    for index in sorted(scored, key=lambda index: -scores[index]):
+        if tiers and scores[tiers[-1][0]] - scores[index] <= TIE * standing.span:
+            tiers[-1].append(index)
+        else:
+            tiers.append([index])
+    return [sorted(tier) for tier in tiers]
+
+
+def _outcome(
+    problem: Problem, term: Term, etas: Mapping[str, float], solution: Solution
+) -> Outcome:
+    name = term.principle.name
+    eta = etas[name]
+    norm = term.norm(solution.x) if eta else 0.0
+    return Outcome.model_validate(
+        {
+            "lambda": problem.lambdas[name],
+            "eta": eta,
+            "norm": norm,
+            "ratio": norm / eta if eta else 1.0,
+            "term": term.coefficient * norm,
+        }
+    )
+
+
+def _notices(
+    problem: Problem, standing: Standing, ranking: list[list[str]]
+) -> Iterator[tuple[str, str]]:
+    if not problem.tally.ballots:
+        yield "no_ballots", "There are no ballots yet."
+        return
+    if unjudged := int((~problem.judged).sum()) * problem.kind.multiplicity:
+        yield "unjudged_cells", f"Nobody judged {unjudged} of the cells, so they are left empty."
+    yield from standing.notices
+    if ties := [" = ".join(tier) for tier in ranking if len(tier) > 1]:
+        rule = "The strict order breaks ties by the p = 2 consensus, then by listing order."
+        yield "ties", f"Tied: {'; '.join(ties)}. {rule}"

@@ -1,0 +1,104 @@
+"""The general solver: a CVXPY model of the tally, solved by Clarabel or SCS."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+from folkmoot.arrays import Floats
+from folkmoot.errors import SolveError
+from folkmoot.principles.base import Term, objective
+from folkmoot.problem import Problem
+from folkmoot.solvers.leximin import leximin_set
+from folkmoot.solvers.model import Model
+from folkmoot.solvers.solution import Solution, certify
+
+# At their default tolerances the consensus is off by up to 2e-2, so each solver is asked for much
+# more first. Whatever it reports, an answer counts only if its own prices prove it.
+ATTEMPTS: dict[str, list[dict[str, Any]]] = {
+    "clarabel": [
+        {"tol_gap_abs": tol, "tol_gap_rel": tol, "tol_feas": max(tol, 1e-11), **further}
+        for further in ({}, {"max_step_fraction": 0.8, "max_iter": 500})
+        for tol in (1e-13, 1e-11, 1e-9, 1e-8)
+    ],
+    "scs": [{"eps_abs": tol, "eps_rel": tol, "max_iters": 50_000} for tol in (1e-10, 1e-8)],
+}
+WIDEST_GAP = 1e-6
+AS_GOOD = 1e-8  # what breaking a tie may add to the objective, relatively
+
+
+def solve(problem: Problem, terms: list[Term], first: str, canonical: bool) -> Solution:
+    """Minimise the terms over F with the solver `first`, or else with the other."""
+    model = Model(problem, terms)
+    programme = cp.Problem(cp.Minimize(model.objective), model.constraints)
+    reasons = {}
+    for solver in sorted(ATTEMPTS, key=lambda name: name != first):
+        for options in ATTEMPTS[solver]:
+            if (status := _run(programme, solver, options)) != cp.OPTIMAL:
+                reasons[solver] = f"reported {status.replace('_', ' ')}"
+                continue
+            found = certify(problem.region, terms, model.prices(), model.point(), solver)
+            if found.gap > WIDEST_GAP:
+                reasons[solver] = f"proved its answer only to within {found.gap:.1e}"
+                continue
+            x = _break_ties(problem, terms, model, found) if canonical else found.x
+            if x is not None:
+                return found._replace(x=x, value=objective(terms, x))
+            reasons[solver] = "could not choose among the tied optima"
+    names = ", ".join(term.principle.name for term in terms)
+    told = "; ".join(f"{solver} {reason}" for solver, reason in reasons.items())
+    raise SolveError(f"no solver reached an accurate optimum for {names}: {told}")
+
+
+def _run(programme: Any, solver: str, options: dict[str, Any]) -> str:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Solution may be inaccurate")  # the status says so
+        try:
+            programme.solve(solver=solver.upper(), warm_start=False, **options)
+        except cp.SolverError:
+            return "a numerical failure"
+    return str(programme.status)
+
+
+def _break_ties(
+    problem: Problem, terms: list[Term], model: Model, found: Solution
+) -> Floats | None:
+    """The canonical one among the optima."""
+    if len(terms) == 1 and terms[0].principle.leximin:
+        return leximin_set(terms[0].rows, problem.region).nearest(*problem.centre)
+    if all(term.principle.linear for term in terms):
+        return _nearest_on_face(problem, terms, model, found)
+    # Under a strictly convex norm all optima have the same residuals, so a cell can move only
+    # within a stretch that satisfies everyone.
+    low, high = problem.rows.within(0.0)
+    free = low < high
+    region = problem.region.narrowed(np.where(free, low, found.x), np.where(free, high, found.x))
+    return region.nearest(*problem.centre)
+
+
+def _nearest_on_face(
+    problem: Problem, terms: list[Term], model: Model, found: Solution
+) -> Floats | None:
+    """The least spread over the optimal face of a linear programme.
+
+    By complementary slackness that face is where every inequality with a positive price is tight.
+    Stating it so leaves the solver an interior, which "objective ≤ optimum" would not.
+    """
+    face = [part for constraint in model.constraints for part in _tightened(constraint)]
+    programme = cp.Problem(cp.Minimize(model.spread()), face)
+    for options in ATTEMPTS[found.solver]:
+        if _run(programme, found.solver, options) == cp.OPTIMAL:
+            x = model.point()
+            return x if objective(terms, x) <= found.value * (1 + AS_GOOD) else None
+    return None
+
+
+def _tightened(constraint: Any) -> Sequence[Any]:
+    if not isinstance(constraint, cp.constraints.Inequality):
+        return [constraint]
+    excess = cp.vec(constraint.expr, order="C")
+    tight = np.ravel(constraint.dual_value) > np.abs(excess.value) + 1e-11
+    equalities = [excess[np.flatnonzero(tight)] == 0] if tight.any() else []
+    return equalities + ([] if tight.all() else [excess[np.flatnonzero(~tight)] <= 0])

@@ -1,0 +1,63 @@
+"""What every solver returns, and the dual bound that proves how good it is."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from folkmoot.arrays import Floats
+from folkmoot.principles.base import Term
+from folkmoot.region import Region
+
+
+class Prices(NamedTuple):
+    """A term's dual variables, by row: for x above the judgement, and for x below it."""
+
+    above: Floats
+    below: Floats
+
+
+class Solution(NamedTuple):
+    x: Floats
+    value: float  # the objective, recomputed from x
+    bound: float  # proven: no feasible point has a smaller objective
+    solver: str
+    prices: Sequence[Prices] = ()  # the proof, term by term, where it is a dual one
+
+    @property
+    def gap(self) -> float:
+        return max(0.0, 1 - max(self.bound, 0.0) / self.value) if self.value > 0 else 0.0
+
+
+def admissible(term: Term, prices: Prices) -> Prices:
+    """The prices, reduced until (above + below) · r ≤ coefficient · principle(r) for all r ≥ 0."""
+    above, below = np.maximum(prices.above, 0.0), np.maximum(prices.below, 0.0)
+    asked = (above + below) / term.coefficient
+    allowed = term.principle.admissible(term.rows, asked)
+    share = np.divide(allowed, asked, out=np.zeros(len(asked)), where=asked > 0)
+    return Prices(above * share, below * share)
+
+
+def minorant(terms: Sequence[Term], prices: Sequence[Prices], x: Floats) -> tuple[float, Floats]:
+    """(height at x, slope) of a plane that lies under the objective, from admissible prices.
+
+    Since r_i ≥ w_i (z − high_i) and r_i ≥ w_i (low_i − z), at every z the objective is at least
+    Σ w · (above · (z − high) + below · (low − z)). Measuring from x avoids cancellation.
+    """
+    height, slope = 0.0, np.zeros(len(x))
+    for term, (above, below) in zip(terms, prices, strict=True):
+        rows = term.rows
+        at, up, down = x[rows.cell], rows.weight * above, rows.weight * below
+        height += float(up @ (at - rows.high) + down @ (rows.low - at))
+        slope += rows.cell_sum(up - down)
+    return height, slope
+
+
+def certify(
+    region: Region, terms: Sequence[Term], prices: Sequence[Prices], x: Floats, solver: str
+) -> Solution:
+    """x with its objective, and the least of the prices' plane over F as the bound."""
+    prices = [admissible(term, asked) for term, asked in zip(terms, prices, strict=True)]
+    height, slope = minorant(terms, prices, x)
+    value = sum(term.coefficient * term.norm(x) for term in terms)
+    return Solution(x, value, height + region.least(slope) - float(slope @ x), solver, prices)

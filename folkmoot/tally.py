@@ -1,0 +1,195 @@
+"""The tally: all that the solvers need to know of the ballots, with nobody's name in it."""
+
+import io
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from folkmoot import kinds
+from folkmoot.arrays import Floats, Ints, run_lengths, run_starts
+from folkmoot.documents import Ballot, Settings
+from folkmoot.errors import MOST_FAULTS, Fault, InputError, Path
+from folkmoot.kinds.base import Judgements
+
+FORMAT = 1
+CHUNK = 1 << 18  # judgements counted at a time, which bounds the working memory
+
+_COLUMNS = ("cell", "low", "high", "weight", "count")
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """How often each distinct (cell, low, high, weight) was judged, sorted in that order.
+
+    Counts are whole numbers, so tallies add and subtract exactly, and the order in which
+    ballots came leaves no trace.
+    """
+
+    cell: Ints
+    low: Floats
+    high: Floats
+    weight: Floats
+    count: Ints
+    ballots: int  # counts included
+    support: Mapping[tuple[str, float], int]  # ballots by (principle named, weight)
+
+    @classmethod
+    def empty(cls, settings: Settings | None = None) -> "Tally":
+        whole, real = np.empty(0, dtype=np.int64), np.empty(0)
+        return cls(whole, real, real, real, whole, 0, {})
+
+    @classmethod
+    def of(cls, settings: Settings, ballots: Sequence[Ballot], at: Path = ("ballots",)) -> "Tally":
+        """Check the ballots against the settings and count them. Faults are placed under `at`."""
+        return cls.total(_chunks(settings, ballots, at))
+
+    @classmethod
+    def total(cls, parts: Iterable["Tally"]) -> "Tally":
+        """The sum of many tallies, merged whenever the backlog outgrows the sum so far."""
+        held: list[Tally] = []
+        backlog = 0
+        for part in parts:
+            held.append(part)
+            backlog += len(part.cell)
+            if backlog > max(CHUNK, 4 * len(held[0].cell)):
+                held, backlog = [_merge(held)], 0
+        return held[0] if len(held) == 1 else _merge([cls.empty(), *held])
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return _merge([self, other])
+
+    def __sub__(self, other: "Tally") -> "Tally":
+        support = {key: -count for key, count in other.support.items()}
+        columns = (other.cell, other.low, other.high, other.weight, -other.count)
+        rest = _merge([self, Tally(*columns, -other.ballots, support)])
+        if (rest.count < 0).any() or min(rest.ballots, *rest.support.values(), 0) < 0:
+            raise ValueError("cannot subtract ballots that were never added")
+        return rest
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Tally)
+            and (self.ballots, self.support) == (other.ballots, other.support)
+            and all(np.array_equal(getattr(self, name), getattr(other, name)) for name in _COLUMNS)
+        )
+
+    def to_bytes(self) -> bytes:
+        """A sequence of arrays in NumPy's .npy format, the first of which holds the version."""
+        support = sorted(self.support.items())
+        buffer = io.BytesIO()
+        for array in (
+            np.array([FORMAT, self.ballots], dtype=np.int64),
+            *(getattr(self, name) for name in _COLUMNS),
+            np.array([name for (name, _), _ in support], dtype=str),
+            np.array([weight for (_, weight), _ in support], dtype=np.float64),
+            np.array([count for _, count in support], dtype=np.int64),
+        ):
+            np.save(buffer, array, allow_pickle=False)
+        return buffer.getvalue()
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Tally":
+        buffer = io.BytesIO(data)
+        version, ballots = np.load(buffer).tolist()
+        if version != FORMAT:
+            raise ValueError(f"this tally has format {version}, from a later release")
+        cell, low, high, weight, count = (np.load(buffer) for _ in _COLUMNS)
+        names, weights, counts = (np.load(buffer).tolist() for _ in range(3))
+        support = dict(zip(zip(names, weights, strict=True), counts, strict=True))
+        return cls(cell, low, high, weight, count, ballots, support)
+
+
+def _chunks(settings: Settings, ballots: Sequence[Ballot], at: Path) -> Iterator[Tally]:
+    kind = kinds.of(settings)
+    faults = list(_identity_faults(settings, ballots))
+    step = max(1, CHUNK // kind.cells)
+    for start in range(0, len(ballots), step):
+        if len(faults) > MOST_FAULTS:
+            break
+        chunk = ballots[start : start + step]
+        found: list[Fault] = []
+        judgements = kind.read(chunk, found)
+        faults += (Fault((start + int(path[0]), *path[1:]), cause) for path, cause in found)
+        if not faults:
+            support: Counter[tuple[str, float]] = Counter()
+            for ballot in chunk:
+                if ballot.principle is not None:
+                    support[ballot.principle, ballot.weight] += ballot.count
+            weight = np.array([ballot.weight for ballot in chunk])
+            count = np.array([ballot.count for ballot in chunk], dtype=np.int64)
+            yield Tally(*_rows(judgements, weight, count), int(count.sum()), dict(support))
+    if faults:
+        faults.sort(key=lambda fault: int(fault.path[0]))
+        raise InputError(
+            Fault((*at, *path), cause).by(ballots[int(path[0])].participant)
+            for path, cause in faults
+        )
+
+
+def _identity_faults(settings: Settings, ballots: Sequence[Ballot]) -> Iterator[Fault]:
+    """Participants who vote twice, or who choose a principle that is not on offer."""
+    first: dict[str, int] = {}
+    choosing = settings.principles_from == "participants"
+    for index, ballot in enumerate(ballots):
+        if ballot.participant is not None and first.setdefault(ballot.participant, index) != index:
+            cause = f"this participant already has ballot {first[ballot.participant]}"
+            yield Fault((index, "participant"), cause)
+        if choosing and ballot.principle and ballot.principle not in settings.principles:
+            cause = f"{ballot.principle} is not one of the session's principles"
+            yield Fault((index, "principle"), f"{cause} ({', '.join(settings.principles)})")
+
+
+def _rows(
+    judgements: Judgements, weight: Floats, count: Ints
+) -> tuple[Ints, Floats, Floats, Floats, Ints]:
+    """Sort each cell's judgements and count the runs. `weight` and `count` are by ballot."""
+    ballots = len(weight)
+    points = judgements.high is judgements.low
+    if points and (weight == weight[0]).all() and (count == count[0]).all():
+        # Nothing has to travel with the values, and a plain sort is many times faster.
+        values = np.array(judgements.low.T, order="C")
+        values.sort(axis=1)
+        fresh = np.ones(values.shape, dtype=bool)
+        np.not_equal(values[:, 1:], values[:, :-1], out=fresh[:, 1:])
+        starts = np.flatnonzero(fresh)
+        low = high = values.ravel()[starts]
+        weights = np.full(len(starts), weight[0])
+        counts = run_lengths(starts, values.size) * count[0]
+    else:
+        by_weight = weight.argsort(kind="stable")
+        lows = judgements.low[by_weight].T
+        highs = lows if points else judgements.high[by_weight].T
+        order = np.lexsort((lows,) if points else (highs, lows))
+        low, high = (np.take_along_axis(ends, order, axis=1).ravel() for ends in (lows, highs))
+        owner = by_weight[order.ravel()]
+        weights = weight[owner]
+        starts = run_starts(np.arange(len(low)) // ballots, low, high, weights)
+        low, high, weights = low[starts], high[starts], weights[starts]
+        counts = np.add.reduceat(count[owner], starts)
+    kept = ~np.isnan(low)
+    # Adding 0.0 turns −0.0 into 0.0, which would otherwise depend on the order of ballots.
+    return starts[kept] // ballots, low[kept] + 0.0, high[kept] + 0.0, weights[kept], counts[kept]
+
+
+def _merge(parts: Sequence[Tally]) -> Tally:
+    cell, low, high, weight, count = (
+        np.concatenate([getattr(part, name) for part in parts]) for name in _COLUMNS
+    )
+    order = np.lexsort((weight, high, low, cell))
+    starts = run_starts(cell[order], low[order], high[order], weight[order])
+    count = np.add.reduceat(count[order], starts)
+    kept = order[starts[count != 0]]
+    support: Counter[tuple[str, float]] = Counter()
+    for part in parts:
+        support.update(part.support)
+    return Tally(
+        cell[kept],
+        low[kept],
+        high[kept],
+        weight[kept],
+        count[count != 0],
+        sum(part.ballots for part in parts),
+        {key: ballots for key, ballots in support.items() if ballots},
+    )
