@@ -1,0 +1,36 @@
+"""A small session, and ways to move its runs along without a broker."""
+
+from datetime import timedelta
+
+from folkmoot.documents import Ballot, Document, parse
+from models import runs, sessions
+from models.runs import Policy
+from worker.tasks import perform
+
+PATIENT = Policy(lease=timedelta(hours=1), republish=timedelta(hours=1), attempts=2)
+HASTY = Policy(lease=timedelta(0), republish=timedelta(0), attempts=2)
+
+
+def ballot(value, **fields):
+    return parse(Ballot, {"comparisons": [["A", "B", value]], **fields})
+
+
+def new_session(database, caller, *values, **fields):
+    document = {
+        "kind": "pairwise",
+        "alternatives": ["A", "B"],
+        "principles": [2],
+        "ballots": [ballot(v, participant=f"p{i}").to_dict() for i, v in enumerate(values)],
+        **fields,
+    }
+    return sessions.create(database, caller, parse(Document, document)).id
+
+
+def start(database, policy=PATIENT):
+    return runs.start_due(database, policy, 100)
+
+
+def drain(database, queued):
+    """Perform these steps and all that they release."""
+    while queued:
+        queued = [next_ for step in queued for next_ in perform(database, step, PATIENT)]

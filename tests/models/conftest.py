@@ -1,0 +1,20 @@
+import pytest
+
+from models import access, keys
+from models.database import connect
+from models.schema import migrate
+from models.settings import DatabaseSettings
+
+
+@pytest.fixture
+def database(database_url):
+    database = connect(DatabaseSettings(database_url=database_url))
+    migrate(database)
+    yield database
+    database.engine.dispose()
+
+
+@pytest.fixture
+def caller(database):
+    with database.write() as db:
+        return access.authenticate(db, keys.create_key(db, "town")[1])

@@ -1,0 +1,55 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from folkmoot.errors import InputError
+from folkmoot.tally import Tally
+from models import access, ballots, sessions, snapshots
+from tests.models.cases import ballot, drain, new_session, start
+
+
+def test_one_participant_on_twenty_connections_casts_one_ballot(database, caller):
+    session_id = new_session(database, caller, 3)
+    drain(database, start(database))
+
+    def vote(number):
+        return ballots.cast(database, caller, session_id, "eager", ballot(1 + number % 9))
+
+    with ThreadPoolExecutor(20) as pool:
+        casts = list(pool.map(vote, range(20)))
+
+    assert sum(cast.created for cast in casts) == 1
+    assert sorted(cast.revision for cast in casts) == list(range(2, 22))
+    last = max(range(20), key=lambda number: casts[number].revision)
+    with database.read() as db:
+        session = access.find_session(db, caller, session_id)
+        expected = Tally.of(session.settings, [ballot(3), ballot(1 + last % 9)])
+        assert (session.participants, snapshots.take(db, session).tally) == (2, expected)
+
+
+def test_an_edit_is_checked_against_a_vote_that_arrives_during_it(database, caller, monkeypatch):
+    session_id = new_session(database, caller, 2)
+    write = database.write
+
+    def vote_first():
+        monkeypatch.undo()
+        ballots.cast(database, caller, session_id, "late", ballot(9))
+        return write()
+
+    monkeypatch.setattr(database, "write", vote_first)
+    with pytest.raises(InputError, match=r"ballots\.late\.comparisons"):
+        sessions.edit(database, caller, session_id, {"bounds": [0.2, 5]})
+
+
+def test_a_batch_is_checked_against_an_edit_that_arrives_during_it(database, caller, monkeypatch):
+    session_id = new_session(database, caller)
+    write = database.write
+
+    def edit_first():
+        monkeypatch.undo()
+        sessions.edit(database, caller, session_id, {"bounds": [0.2, 5]})
+        return write()
+
+    monkeypatch.setattr(database, "write", edit_first)
+    with pytest.raises(InputError, match=r"ballots\[0\]"):
+        ballots.cast_batch(database, caller, session_id, [ballot(9)])

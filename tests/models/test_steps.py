@@ -1,0 +1,119 @@
+"""Under p = 2 the consensus on a cell is the mean of its judgements."""
+
+from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
+
+import pytest
+
+from models import ballots, consensus, runs, sessions, steps, sweep
+from models.runs import StepId
+from tests.models.cases import HASTY, PATIENT, ballot, drain, new_session, start
+from worker.tasks import perform
+
+
+def at_once(function, arguments):
+    barrier = Barrier(len(arguments))
+
+    def call(argument):
+        barrier.wait()
+        return function(argument)
+
+    with ThreadPoolExecutor(len(arguments)) as pool:
+        return list(pool.map(call, arguments))
+
+
+def standing(database, caller, session_id):
+    current = consensus.read(database, caller, session_id)
+    cell = current.result and round(current.result["consensus"][0][1], 3)
+    return current.state, current.revision, cell
+
+
+def test_racing_schedulers_start_one_run_and_racing_workers_make_one_claim(database, caller):
+    new_session(database, caller, 3)
+    [step] = [s for started in at_once(lambda _: start(database), range(6)) for s in started]
+    claims = at_once(lambda name: steps.claim(database, step, name, PATIENT), "abcdef")
+    assert [claim.attempt for claim in claims if claim] == [1]
+
+
+def test_presolves_that_finish_together_release_the_final_step_once(database, caller):
+    new_session(database, caller, 3, 5, principles=[1, 2, 3, 4, 5, "inf"])
+    [first] = start(database)
+    claims = [steps.claim(database, s, "", PATIENT) for s in perform(database, first, PATIENT)]
+    final = StepId(first.run_id, "consensus")
+    assert len(claims) == 6
+    assert steps.claim(database, final, "", PATIENT) is None
+    released = at_once(lambda claim: steps.finish_presolve(database, claim, 1.0, PATIENT), claims)
+    assert [step for some in released for step in some] == [final]
+
+
+def test_votes_during_a_run_stay_out_of_it_and_cost_one_more(database, caller):
+    session_id = new_session(database, caller, 3, 5)
+    presolves = perform(database, *start(database), PATIENT)
+    for who in ("x", "y"):
+        ballots.cast(database, caller, session_id, who, ballot(8))
+        assert start(database) == []
+    assert standing(database, caller, session_id) == ("pending", None, None)
+    drain(database, presolves)
+    assert standing(database, caller, session_id) == ("stale", 1, 4)
+    drain(database, start(database))
+    assert standing(database, caller, session_id) == ("fresh", 3, 6)
+    assert start(database) == []
+
+
+def test_a_slow_run_never_replaces_a_later_result(database, caller):
+    session_id = new_session(database, caller, 3, 5)
+    [slow] = perform(database, *start(database), PATIENT)
+    ballots.cast(database, caller, session_id, "x", ballot(7))
+    quick = runs.request(database, caller, session_id, None, PATIENT)
+    drain(database, [StepId(quick.id, runs.SNAPSHOT)])
+    drain(database, [slow])
+    assert runs.read(database, caller, slow.run_id).result["ballots"] == 2
+    assert standing(database, caller, session_id) == ("fresh", 2, 5)
+    assert start(database) == []
+
+
+def test_an_expired_attempt_cannot_store_its_result(database, caller):
+    session_id = new_session(database, caller, 3, 5)
+    [step] = perform(database, *start(database), PATIENT)
+    stale = steps.claim(database, step, "frozen", HASTY)
+    sweep.expire_leases(database, PATIENT, 100)
+    assert sweep.take_unclaimed(database, PATIENT, 100) == [step]
+    assert sweep.take_unclaimed(database, PATIENT, 100) == []
+    current = steps.claim(database, step, "alive", PATIENT)
+    with pytest.raises(steps.ClaimLostError):
+        steps.finish_presolve(database, stale, 99.0, PATIENT)
+    drain(database, steps.finish_presolve(database, current, 1.5, PATIENT))
+    assert consensus.read(database, caller, session_id).result["principles"]["2"]["eta"] == 1.5
+
+
+def test_a_step_out_of_attempts_fails_its_run_and_keeps_the_last_result(database, caller):
+    session_id = new_session(database, caller, 3, 5)
+    drain(database, start(database))
+    ballots.cast(database, caller, session_id, "x", ballot(7))
+    tag = consensus.read(database, caller, session_id).tag
+    [step] = perform(database, *start(database), PATIENT)
+    for _ in range(HASTY.attempts):
+        assert steps.claim(database, step, "doomed", HASTY)
+        sweep.expire_leases(database, HASTY, 100)
+
+    assert runs.read(database, caller, step.run_id).status == "failed"
+    assert standing(database, caller, session_id) == ("failed", 1, 4)
+    failed = consensus.read(database, caller, session_id)
+    assert failed.error == "step eta:2 was given up after attempt 2: its worker stopped"
+    assert failed.tag != tag
+    assert start(database) == sweep.take_unclaimed(database, HASTY, 100) == []
+
+    retry = runs.request(database, caller, session_id, None, PATIENT)
+    drain(database, [StepId(retry.id, runs.SNAPSHOT)])
+    assert standing(database, caller, session_id) == ("fresh", 2, 5)
+    assert consensus.read(database, caller, session_id).error is None
+
+
+def test_a_session_may_be_deleted_under_its_run(database, caller):
+    session_id = new_session(database, caller, 3, 5, principles=[1, 2])
+    running, queued = perform(database, *start(database), PATIENT)
+    claim = steps.claim(database, running, "", PATIENT)
+    sessions.remove(database, caller, session_id)
+    assert steps.claim(database, queued, "", PATIENT) is None
+    with pytest.raises(steps.ClaimLostError):
+        steps.finish_presolve(database, claim, 1.0, PATIENT)

@@ -1,0 +1,62 @@
+import json
+import re
+import subprocess
+import sys
+
+from tests.web.calls import ballot, create, run, settled
+from web.app import API_PREFIX, RESOURCES, create_app
+from web.settings import WebSettings
+
+
+def test_a_web_process_never_imports_the_solvers(tmp_path):
+    script = "import sys, web.app; web.app.create_app(); sys.exit('cvxpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == 0
+
+
+def test_it_is_not_ready_before_the_migrations(database_url, tmp_path):
+    client = create_app(WebSettings(data_dir=tmp_path, database_url=database_url)).test_client()
+    reply = client.get("/readyz")
+    assert reply.status_code == 503
+    assert "folkmoot migrate" in reply.json["detail"]
+
+
+def test_a_changed_admin_token_takes_over_from_the_former(app, client):
+    assert client.get("/api/v1/sessions").status_code == 200
+    settings = WebSettings(**{**dict(app.extensions["folkmoot"].settings), "admin_token": "new"})
+    restarted = create_app(settings).test_client()
+    for key, status in (("key", 401), ("new", 200)):
+        reply = restarted.get("/api/v1/sessions", headers={"Authorization": f"Bearer {key}"})
+        assert reply.status_code == status
+
+
+def test_the_docs_load_nothing_from_elsewhere(tmp_path):
+    client = create_app(WebSettings(data_dir=tmp_path)).test_client()
+    links = re.findall(r'(?:src|href)="([^"]+)"', client.get("/docs").text)
+    assert links
+    for link in links:
+        assert link.startswith("/docs/")
+        with client.get(link) as reply:
+            assert reply.status_code == 200
+
+
+def test_the_openapi_document_is_whole(tmp_path):
+    app = create_app(WebSettings(data_dir=tmp_path))
+    document = app.test_client().get("/openapi.json").json
+    assert document["openapi"] == "3.1.0"
+    routes = [rule for rule in app.url_map.iter_rules() if rule.rule.startswith(API_PREFIX)]
+    assert sum(map(len, document["paths"].values())) == len(routes)
+    referred = set(re.findall(r"#/components/schemas/([^\"]+)", json.dumps(document)))
+    assert referred == set(document["components"]["schemas"])
+
+
+def test_replies_fit_their_documented_models(stack):
+    path = create(stack.client, ballots=[ballot(3, participant="ana"), ballot(5)])
+    settled(stack.client, path)
+    run_id = run(stack.client, path, reweight=False)["id"]
+    values = {"session_id": path.split("/")[-1], "run_id": run_id, "participant": "ana"}
+    for operation in (each for resource in RESOURCES for each in resource.operations):
+        if operation.method == "GET":
+            address = re.sub(r"<(?:\w+:)?(\w+)>", lambda found: values[found[1]], operation.rule)
+            reply = stack.client.get(address)
+            assert reply.status_code == 200
+            operation.replies[200].model_validate_json(reply.content, extra="forbid")

@@ -1,0 +1,86 @@
+"""Real workers, reached over HTTP."""
+
+import itertools
+import json
+import random
+from pathlib import Path
+
+import numpy as np
+import pytest
+from sqlalchemy import select
+
+from models.database import connect
+from models.settings import DatabaseSettings
+from models.tables import RunRow, StepRow
+from tests.support.stack import Stack
+from tests.web.calls import LYCKSELE, create, run, settled
+
+TABLE = json.loads((Path(__file__).parents[1] / "data/lycksele.expected.json").read_text())["table"]
+
+
+def crowd(alternatives, people):
+    """A session whose pre-solves take long beside the delivery of a message."""
+    rng = random.Random(0)
+    names = [f"a{number}" for number in range(alternatives)]
+    pairs = list(itertools.combinations(names, 2))
+    ballots = [
+        {"comparisons": [[*pair, rng.uniform(0.2, 5)] for pair in pairs]} for _ in range(people)
+    ]
+    return {"kind": "pairwise", "alternatives": names, "ballots": ballots}
+
+
+def test_every_row_of_the_papers_table(stack):
+    assert len(TABLE) == 14
+    for row in TABLE:
+        path = create(
+            stack.client, LYCKSELE, principles=row["principles"], reweight=row["reweight"]
+        )
+        current = settled(stack.client, path)
+        assert current["state"] == "fresh", current["error"]
+        result = current["result"]
+        etas = {name: each["eta"] for name, each in result["principles"].items()}
+        assert etas == pytest.approx(row["eta"], rel=1e-6)
+        assert result["objective"] == pytest.approx(row["objective"], rel=1e-6)
+        np.testing.assert_allclose(
+            np.array(result["consensus"], float), np.array(row["consensus"], float), 0, 1e-3
+        )
+
+
+def test_the_reweighted_mix_is_balanced(stack):
+    finished = run(stack.client, create(stack.client, LYCKSELE))
+    assert [step["name"] for step in finished["steps"]] == [
+        "eta:1",
+        "eta:2",
+        "eta:inf",
+        "consensus",
+    ]
+    etas = [each["eta"] for each in finished["result"]["principles"].values()]
+    assert etas == pytest.approx([184.17, 22.473484, 4], rel=1e-6)
+    assert finished["result"]["psi"] == pytest.approx(0.001451, abs=5e-7)
+
+
+def test_presolves_overlap_in_different_processes_and_the_final_step_follows_once(stack):
+    path = create(stack.client, crowd(12, 40), principles=[1, 1.5, 2, 3])
+    assert settled(stack.client, path)["state"] == "fresh"
+
+    database = connect(DatabaseSettings(database_url=stack.database_url))
+    with database.read() as db:
+        query = select(StepRow).join(RunRow).where(RunRow.session_id == path.split("/")[-1])
+        _, *presolves, final = db.scalars(query.order_by(StepRow.position))
+    database.engine.dispose()
+
+    assert [step.name for step in presolves] == ["eta:1", "eta:1.5", "eta:2", "eta:3"]
+    assert any(
+        one.process != other.process and one.started_at < other.started_at < one.finished_at
+        for one, other in itertools.permutations(presolves, 2)
+    )
+    assert (final.name, final.attempts) == ("consensus", 1)
+    assert final.started_at >= max(step.finished_at for step in presolves)
+
+
+def test_a_step_past_the_time_limit_fails_its_run(tmp_path):
+    with Stack(tmp_path, env={"FOLKMOOT_STEP_SECONDS": "0.2"}, concurrency=1) as stack:
+        path = create(stack.client, crowd(30, 40), principles=[1.5, 3])
+        current = settled(stack.client, path)
+    assert (current["state"], current["result"]) == ("failed", None)
+    assert "time limit" in current["error"]

@@ -1,0 +1,76 @@
+"""Ballots, one at a time or in batches."""
+
+from flask.typing import ResponseReturnValue
+from pydantic import BaseModel, Field
+
+from folkmoot.documents import Ballot
+from folkmoot.schema import Model
+from models import ballots
+from models.access import Caller
+from models.tables import BallotRow, Json
+from web.api.operations import Resource
+from web.api.paging import NextCursor, PageQuery, render_page
+from web.service import service
+
+resource = Resource("ballots")
+
+ALL = "/sessions/<session_id>/ballots"
+ONE = f"{ALL}/<text:participant>"
+
+
+class Batch(Model):
+    ballots: list[Ballot]
+
+
+class Stored(BaseModel):
+    revision: int = Field(description="The session's revision, with this change durable in it.")
+
+
+class StoredBatch(Stored):
+    participants: list[str] = Field(description="Each ballot's participant, given or generated.")
+
+
+class BallotPage(BaseModel):
+    ballots: list[Ballot]
+    next_cursor: NextCursor
+
+
+@resource.route("PUT", ONE, {200: Stored, 201: Stored})
+def cast_ballot(
+    caller: Caller, session_id: str, participant: str, body: Ballot
+) -> ResponseReturnValue:
+    """Cast a participant's ballot (201) or replace it (200)."""
+    cast = ballots.cast(service().database, caller, session_id, participant, body)
+    return {"revision": cast.revision}, 201 if cast.created else 200
+
+
+@resource.route("GET", ONE, {200: Ballot})
+def read_ballot(caller: Caller, session_id: str, participant: str) -> Json:
+    """Read a participant's ballot."""
+    return _render(ballots.read(service().database, caller, session_id, participant))
+
+
+@resource.route("DELETE", ONE, {200: Stored})
+def withdraw_ballot(caller: Caller, session_id: str, participant: str) -> Json:
+    """Withdraw a participant's ballot."""
+    return {"revision": ballots.withdraw(service().database, caller, session_id, participant)}
+
+
+@resource.route("POST", ALL, {200: StoredBatch})
+def cast_ballots(caller: Caller, session_id: str, body: Batch) -> Json:
+    """Cast many ballots, all or nothing.
+
+    A known participant's ballot is replaced. A ballot with no participant gets a generated id.
+    """
+    return ballots.cast_batch(service().database, caller, session_id, body.ballots)._asdict()
+
+
+@resource.route("GET", ALL, {200: BallotPage})
+def list_ballots(caller: Caller, session_id: str, query: PageQuery) -> Json:
+    """List a session's ballots, by participant."""
+    page = ballots.list_page(service().database, caller, session_id, query.after, query.limit)
+    return render_page("ballots", page, _render)
+
+
+def _render(ballot: BallotRow) -> Json:
+    return {"participant": ballot.participant, **ballot.content}

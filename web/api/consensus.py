@@ -1,0 +1,48 @@
+"""A session's current result."""
+
+from flask import Response, jsonify, request
+from pydantic import BaseModel, Field
+
+from folkmoot.result import Result
+from models import consensus
+from models.access import Caller
+from web.api.operations import Resource, bearer_token
+from web.service import service
+
+resource = Resource("consensus")
+
+
+class Consensus(BaseModel):
+    state: consensus.State
+    revision: int | None = Field(description="The revision that `result` was computed from.")
+    session_revision: int
+    result: Result | None = Field(description="The last good result, even if stale or failed.")
+    error: str | None = Field(description="Why the latest run to finish failed, if it did.")
+
+
+def _unchanged(session_id: str) -> Response | None:
+    """Most polls end here, after one small query."""
+    if request.if_none_match:
+        tag = consensus.current_tag(service().database, bearer_token(), session_id)
+        if tag is not None and request.if_none_match.contains_weak(tag):
+            return _tagged(Response(status=304), tag)
+    return None
+
+
+@resource.route(
+    "GET", "/sessions/<session_id>/consensus", {200: Consensus, 304: None}, shortcut=_unchanged
+)
+def read_consensus(caller: Caller, session_id: str) -> Response:
+    """Read the consensus.
+
+    To poll, send the reply's `ETag` back as `If-None-Match`: 304 means that nothing has changed.
+    """
+    current = consensus.read(service().database, caller, session_id)
+    body = {name: getattr(current, name) for name in Consensus.model_fields}
+    return _tagged(jsonify(body), current.tag)
+
+
+def _tagged(response: Response, tag: str) -> Response:
+    response.set_etag(tag)
+    response.headers["Cache-Control"] = "private, no-cache"
+    return response

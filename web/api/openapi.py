@@ -1,0 +1,97 @@
+"""The OpenAPI 3.1 document, generated from the operations and their pydantic models."""
+
+import inspect
+import re
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+from importlib.metadata import version
+
+from pydantic import BaseModel
+from pydantic.json_schema import models_json_schema
+
+from models.tables import Json
+from web import problems
+from web.api.operations import Operation, Resource
+
+_VARIABLE = re.compile(r"<(?:\w+:)?(\w+)>")
+
+Refs = Mapping[type[BaseModel], Json]
+
+
+def describe(resources: Sequence[Resource], prefix: str) -> Json:
+    models: list[type[BaseModel]] = [problems.ProblemDocument]
+    for resource in resources:
+        for operation in resource.operations:
+            models += filter(None, (operation.body, *operation.replies.values()))
+    keyed, schemas = models_json_schema(
+        [(model, "validation") for model in models], ref_template="#/components/schemas/{model}"
+    )
+    refs = {model: keyed[model, "validation"] for model in models}
+    paths: dict[str, Json] = {}
+    for resource in resources:
+        for operation in resource.operations:
+            path = paths.setdefault(prefix + _VARIABLE.sub(r"{\1}", operation.rule), {})
+            path[operation.method.lower()] = _operation(operation, resource.blueprint.name, refs)
+    return {
+        "openapi": "3.1.0",
+        "info": {
+            "title": "Folkmoot",
+            "version": version("folkmoot"),
+            "description": "Many people's judgements, one consensus, principles of their choice.",
+        },
+        "security": [{"key": []}],
+        "paths": paths,
+        "components": {
+            "schemas": schemas["$defs"],
+            "securitySchemes": {"key": {"type": "http", "scheme": "bearer"}},
+        },
+    }
+
+
+def _operation(operation: Operation, tag: str, refs: Refs) -> Json:
+    summary, _, description = (inspect.getdoc(operation.view) or "").partition("\n\n")
+    described = {
+        "operationId": operation.view.__name__,
+        "tags": [tag],
+        "summary": summary.removesuffix("."),
+        "description": description,
+        "parameters": _parameters(operation),
+        "responses": _responses(operation, refs),
+    }
+    if operation.body:
+        content = {"application/json": {"schema": refs[operation.body]}}
+        described["requestBody"] = {"required": not operation.body_optional, "content": content}
+    return described
+
+
+def _parameters(operation: Operation) -> list[Json]:
+    text = {"type": "string", "minLength": 1}
+    parameters: list[Json] = [
+        {"name": name, "in": "path", "required": True, "schema": text}
+        for name in _VARIABLE.findall(operation.rule)
+    ]
+    if operation.query:
+        fields = operation.query.model_json_schema()["properties"]
+        parameters += [{"name": name, "in": "query", "schema": s} for name, s in fields.items()]
+    if 304 in operation.replies:
+        parameters.append({"name": "If-None-Match", "in": "header", "schema": text})
+    return parameters
+
+
+def _responses(operation: Operation, refs: Refs) -> Json:
+    errors = {401, 503}
+    if _VARIABLE.search(operation.rule):
+        errors |= {400, 404}
+    if operation.query:
+        errors |= {422}
+    if operation.body:
+        errors |= {400, 413, 422}
+    replies = {**operation.replies, **dict.fromkeys(sorted(errors), problems.ProblemDocument)}
+    responses = {}
+    for status, model in replies.items():
+        response: Json = {"description": HTTPStatus(status).phrase}
+        if model:
+            media_type = problems.MEDIA_TYPE if status in errors else "application/json"
+            response["content"] = {media_type: {"schema": refs[model]}}
+        responses[str(status)] = response
+    return responses

@@ -1,0 +1,113 @@
+"""Runs: each computes one result from one revision."""
+
+from datetime import datetime
+from typing import Literal
+
+from flask import url_for
+from flask.typing import ResponseReturnValue
+from pydantic import BaseModel, Field, StrictBool
+
+from folkmoot.documents import Principles
+from folkmoot.result import Result
+from folkmoot.schema import Model
+from models import runs
+from models.access import Caller
+from models.tables import Json, RunRow, Status, StepRow, Trigger
+from web.api.operations import Resource
+from web.api.paging import NextCursor, PageQuery, render_page
+from web.service import service
+
+resource = Resource("runs")
+
+Progress = Literal["queued", "running", "succeeded", "failed"]
+
+
+class WhatIf(Model):
+    """Settings to try in place of the session's. With none, the run updates the consensus."""
+
+    principles: Principles | None = Field(default=None, examples=[[1, "inf"]])
+    reweight: StrictBool | None = None
+
+
+class Step(BaseModel):
+    name: str = Field(examples=["eta:1", "eta:inf", "consensus"])
+    status: Progress
+    attempts: int = Field(description="0 on a succeeded step whose η was already known.")
+    started_at: datetime | None
+    finished_at: datetime | None
+
+
+class RunSummary(BaseModel):
+    id: str
+    session_id: str
+    trigger: Trigger
+    what_if: WhatIf | None
+    status: Progress
+    revision: int = Field(description="The revision solved. It can rise until `steps` appear.")
+    steps: list[Step] = Field(description="Empty until the run has fixed its snapshot.")
+    error: str | None
+    created_at: datetime
+    finished_at: datetime | None
+
+
+class Run(RunSummary):
+    result: Result | None = Field(description="Null until it succeeds, and with no ballots.")
+
+
+class RunPage(BaseModel):
+    runs: list[RunSummary]
+    next_cursor: NextCursor
+
+
+@resource.route("POST", "/sessions/<session_id>/runs", {202: Run}, body_optional=True)
+def start_run(caller: Caller, session_id: str, body: WhatIf) -> ResponseReturnValue:
+    """Start a run.
+
+    A body with `principles` or `reweight` makes it a what-if, which never replaces the consensus.
+    """
+    what_if = body.model_dump(exclude_none=True) or None
+    run = runs.request(service().database, caller, session_id, what_if, service().settings.policy)
+    service().broker.publish([runs.StepId(run.id, runs.SNAPSHOT)])
+    return _render(run), 202, {"Location": url_for(".read_run", run_id=run.id)}
+
+
+@resource.route("GET", "/sessions/<session_id>/runs", {200: RunPage})
+def list_runs(caller: Caller, session_id: str, query: PageQuery) -> Json:
+    """List a session's runs, newest first, without their results."""
+    page = runs.list_page(service().database, caller, session_id, query.after, query.limit)
+    return render_page("runs", page, _summarise)
+
+
+@resource.route("GET", "/runs/<run_id>", {200: Run})
+def read_run(caller: Caller, run_id: str) -> Json:
+    """Read a run, with its steps and result."""
+    return _render(runs.read(service().database, caller, run_id))
+
+
+def _render(run: RunRow) -> Json:
+    return {**_summarise(run), "result": run.result}
+
+
+def _summarise(run: RunRow) -> Json:
+    return {
+        "id": run.id,
+        "session_id": run.session_id,
+        "trigger": run.triggered_by,
+        "what_if": run.what_if,
+        "status": run.status,
+        "revision": run.revision,
+        "steps": [_render_step(step) for step in run.steps if step.name != runs.SNAPSHOT],
+        "error": run.error,
+        "created_at": run.created_at,
+        "finished_at": run.finished_at,
+    }
+
+
+def _render_step(step: StepRow) -> Json:
+    return {
+        "name": step.name,
+        "status": Status.QUEUED if step.status == Status.WAITING else step.status,
+        "attempts": step.attempts,
+        "started_at": step.started_at,
+        "finished_at": step.finished_at,
+    }

@@ -1,0 +1,84 @@
+"""Sessions: a question, its alternatives and its principles."""
+
+from datetime import datetime
+from typing import Any
+
+from flask import url_for
+from flask.typing import ResponseReturnValue
+from pydantic import BaseModel, Field, RootModel
+
+from folkmoot.documents import Document, Settings
+from models import sessions
+from models.access import Caller
+from models.tables import Json, SessionRow
+from web.api.operations import Resource
+from web.api.paging import NextCursor, PageQuery, render_page
+from web.service import service
+
+resource = Resource("sessions")
+
+
+class Session(Settings):
+    """A session's settings and standing, without its ballots."""
+
+    id: str
+    revision: int = Field(description="Rises with every change that can alter the result.")
+    participants: int = Field(description="How many ballots are stored, whatever their `count`.")
+    created_at: datetime
+
+
+class SessionPage(BaseModel):
+    sessions: list[Session]
+    next_cursor: NextCursor
+
+
+class SessionEdit(RootModel[dict[str, Any]]):
+    """Any fields of a session document but `ballots`."""
+
+    root: dict[str, Any] = Field(examples=[{"principles": {"1": 1, "inf": 2}}])
+
+
+@resource.route("POST", "/sessions", {201: Session})
+def create_session(caller: Caller, body: Document) -> ResponseReturnValue:
+    """Create a session, with or without ballots."""
+    session = sessions.create(service().database, caller, body)
+    return _render(session), 201, {"Location": url_for(".read_session", session_id=session.id)}
+
+
+@resource.route("GET", "/sessions", {200: SessionPage})
+def list_sessions(caller: Caller, query: PageQuery) -> Json:
+    """List your sessions, newest first."""
+    page = sessions.list_page(service().database, caller, query.after, query.limit)
+    return render_page("sessions", page, _render)
+
+
+@resource.route("GET", "/sessions/<session_id>", {200: Session})
+def read_session(caller: Caller, session_id: str) -> Json:
+    """Read a session."""
+    return _render(sessions.read(service().database, caller, session_id))
+
+
+@resource.route("PATCH", "/sessions/<session_id>", {200: Session})
+def edit_session(caller: Caller, session_id: str, body: SessionEdit) -> Json:
+    """Edit a session.
+
+    Each field named is replaced whole. An edit that would invalidate a stored ballot is refused.
+    """
+    return _render(sessions.edit(service().database, caller, session_id, body.root))
+
+
+@resource.route("DELETE", "/sessions/<session_id>", {204: None})
+def delete_session(caller: Caller, session_id: str) -> ResponseReturnValue:
+    """Delete a session with its ballots and runs."""
+    sessions.remove(service().database, caller, session_id)
+    return "", 204
+
+
+def _render(session: SessionRow) -> Json:
+    return {
+        "id": session.id,
+        "revision": session.revision,
+        **session.settings.to_dict(),
+        "participants": session.participants,
+        "created_at": session.created_at,
+    }

@@ -1,0 +1,43 @@
+"""The Flask application."""
+
+from flask import Flask
+from flask.json.provider import DefaultJSONProvider
+from flask_swagger_ui import get_swaggerui_blueprint
+from pydantic_core import to_jsonable_python
+
+from web import addresses, health, problems
+from web.api import ballots, consensus, openapi, runs, sessions
+from web.service import Service
+from web.settings import WebSettings
+
+API_PREFIX = "/api/v1"
+RESOURCES = (sessions.resource, ballots.resource, consensus.resource, runs.resource)
+
+
+class _Json(DefaultJSONProvider):
+    sort_keys = False  # alternatives and principles keep the organiser's order
+    ensure_ascii = False
+    default = staticmethod(to_jsonable_python)  # instants in ISO 8601
+
+
+def create_app(settings: WebSettings | None = None) -> Flask:
+    settings = settings or WebSettings()
+    app = Flask(__name__, static_folder=None)
+    app.extensions["folkmoot"] = Service(settings)
+    app.json = _Json(app)
+    app.url_map.converters["text"] = addresses.TextConverter
+    app.url_map.merge_slashes = False
+    app.url_map.strict_slashes = False
+    app.before_request(addresses.refuse_unreadable_path)
+    app.register_error_handler(Exception, problems.render)
+
+    app.register_blueprint(health.probes)
+    for resource in RESOURCES:
+        app.register_blueprint(resource.blueprint, url_prefix=API_PREFIX)
+
+    document = openapi.describe(RESOURCES, API_PREFIX)
+    app.add_url_rule("/openapi.json", "openapi", lambda: document)
+    # No validator and no OAuth: the page talks to nobody but this server.
+    options = {"app_name": "Folkmoot API", "validatorUrl": None, "oauth2RedirectUrl": None}
+    app.register_blueprint(get_swaggerui_blueprint("/docs", "/openapi.json", options))
+    return app

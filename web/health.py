@@ -1,0 +1,24 @@
+"""Probes for a supervisor or a load balancer."""
+
+from flask import Blueprint
+from werkzeug.exceptions import ServiceUnavailable
+
+from models.schema import is_current
+from web.problems import RETRY_SECONDS
+from web.service import service
+
+probes = Blueprint("health", __name__)
+
+
+@probes.get("/healthz")
+def alive() -> dict[str, str]:
+    return {"status": "ok"}
+
+
+@probes.get("/readyz")
+def ready() -> dict[str, str]:
+    """Ready means able to take a vote, which needs the database but not the broker."""
+    if not is_current(service().bare_database):
+        detail = "The database's tables are not this release's. Run `folkmoot migrate`."
+        raise ServiceUnavailable(detail, retry_after=RETRY_SECONDS)
+    return {"status": "ok"}

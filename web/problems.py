@@ -1,0 +1,74 @@
+"""Every error leaves as an RFC 9457 problem document."""
+
+import logging
+from collections.abc import Sequence
+from http import HTTPStatus
+
+from flask import Response
+from pydantic import BaseModel, Field
+from werkzeug.exceptions import BadRequest, HTTPException
+
+from folkmoot.errors import Fault, InputError
+from models.database import OUTAGES
+from models.errors import NotFoundError, UnknownCallerError
+
+MEDIA_TYPE = "application/problem+json"
+RETRY_SECONDS = 2
+
+log = logging.getLogger(__name__)
+
+
+class FieldError(BaseModel):
+    path: list[str | int] = Field(examples=[["ballots", 2, "matrix", 0, 1]])
+    field: str = Field(examples=["ballots[2].matrix[0][1]"])
+    message: str
+
+
+class ProblemDocument(BaseModel):
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+    errors: list[FieldError] = Field(description="Each place in the input that is at fault.")
+
+
+class MalformedBody(BadRequest):
+    """The body is not JSON that can be read at all."""
+
+    def __init__(self, error: InputError) -> None:
+        super().__init__(str(error))
+        self.faults = error.faults
+
+
+def render(error: Exception) -> Response:
+    match error:
+        case InputError():
+            return _problem(422, str(error), faults=error.faults)
+        case MalformedBody():
+            return _problem(400, str(error.description), faults=error.faults)
+        case UnknownCallerError():
+            return _problem(401, str(error), headers={"WWW-Authenticate": "Bearer"})
+        case NotFoundError():
+            return _problem(404, str(error))
+        case HTTPException():
+            headers = {name: value for name, value in error.get_headers() if name != "Content-Type"}
+            return _problem(error.code or 500, str(error.description), headers=headers)
+        case _ if isinstance(error, OUTAGES):
+            log.warning("the database is away: %s", error)
+            detail = "The database is unavailable. Send the request again shortly."
+            return _problem(503, detail, headers={"Retry-After": str(RETRY_SECONDS)})
+        case _:
+            log.error("a request failed", exc_info=error)
+            return _problem(500, "Something went wrong on our side. It has been logged.")
+
+
+def _problem(
+    status: int, detail: str, *, faults: Sequence[Fault] = (), headers: dict[str, str] | None = None
+) -> Response:
+    document = ProblemDocument(
+        title=HTTPStatus(status).phrase,
+        status=status,
+        detail=detail,
+        errors=[FieldError(path=list(f.path), field=f.place, message=f.message) for f in faults],
+    )
+    return Response(document.model_dump_json(), status, headers, mimetype=MEDIA_TYPE)

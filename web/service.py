@@ -1,0 +1,36 @@
+"""What one web process shares between its requests."""
+
+from flask import current_app
+
+from models import keys
+from models.database import Database, connect
+from web.settings import WebSettings
+from worker.broker import Broker
+
+ADMIN = "admin"
+
+
+class Service:
+    def __init__(self, settings: WebSettings) -> None:
+        self.settings = settings
+        self.broker = Broker(settings)
+        self.bare_database = connect(settings)
+        self._key_configured = False
+
+    @property
+    def database(self) -> Database:
+        """The database, with the admin token in force.
+
+        That waits for the first use, so that a process can start during an outage.
+        """
+        if not self._key_configured:
+            token = self.settings.admin_token
+            with self.bare_database.write() as db:
+                keys.configure_key(db, ADMIN, token.get_secret_value() if token else None)
+            self._key_configured = True
+        return self.bare_database
+
+
+def service() -> Service:
+    current: Service = current_app.extensions["folkmoot"]
+    return current

@@ -1,0 +1,17 @@
+"""Settings of the web process."""
+
+from pydantic import Field, SecretStr, field_validator
+
+from worker.settings import WorkerSettings
+
+
+class WebSettings(WorkerSettings):
+    admin_token: SecretStr | None = None
+    max_request_bytes: int = Field(default=64 * 2**20, gt=0)
+
+    @field_validator("admin_token")
+    @classmethod
+    def _fits_a_header(cls, token: SecretStr | None) -> SecretStr | None:
+        if token is not None and not all("!" <= each <= "~" for each in token.get_secret_value()):
+            raise ValueError("must be printable ASCII without spaces, to fit an HTTP header")
+        return token

@@ -1,0 +1,67 @@
+"""Publishing steps. A message is only a hint to look at a row, so losing one loses nothing."""
+
+import logging
+from collections.abc import Iterable
+from typing import Any
+
+from celery import Celery
+from kombu.exceptions import OperationalError
+from redis import RedisError
+
+from models.runs import StepId
+from worker import sqlite_transport
+from worker.settings import WorkerSettings
+
+QUEUE = "folkmoot.steps"
+TASK = "folkmoot.step"
+
+BROKER_OUTAGES = (OperationalError, RedisError)
+
+log = logging.getLogger(__name__)
+
+
+def create_celery(settings: WorkerSettings) -> Celery:
+    """The configuration that publishers and workers share."""
+    app = Celery("folkmoot", set_as_current=False)
+    app.conf.update(task_default_queue=QUEUE, task_ignore_result=True, accept_content=["json"])
+    if settings.broker_url is None:
+        path = settings.data_dir.resolve() / "broker.sqlite3"
+        app.conf.update(
+            broker_url=f"{sqlite_transport.SCHEME}{path}",
+            broker_transport="worker.sqlite_transport:Transport",
+        )
+    else:
+        app.conf.update(broker_url=settings.broker_url)
+    return app
+
+
+class Broker:
+    """A publisher that gives up within seconds, so a frozen Redis holds nobody up."""
+
+    def __init__(self, settings: WorkerSettings) -> None:
+        self._app = create_celery(settings)
+        options: dict[str, Any] = {"max_retries": 0}
+        if settings.broker_url is not None:
+            options |= {"socket_timeout": 1, "socket_connect_timeout": 1}
+        self._app.conf.update(broker_transport_options=options, task_publish_retry=False)
+
+    def publish(self, steps: Iterable[StepId]) -> None:
+        """Announce committed steps. Never raises: the sweep publishes whatever stays unclaimed."""
+        try:
+            for step in steps:
+                self._app.send_task(TASK, args=tuple(step), ignore_result=True)
+        except Exception as error:
+            log.warning("could not publish, the sweep will try again: %s", error)
+
+    def depth(self) -> int:
+        """How many messages wait. Declares the queue if it is new."""
+        with self._app.connection_for_write() as connection:
+            channel: Any = connection.default_channel
+            return int(channel.queue_declare(QUEUE).message_count)
+
+    def prune(self) -> None:
+        """Drop delivered messages from the SQLite file. Redis keeps none."""
+        with self._app.connection_for_write() as connection:
+            channel = connection.default_channel
+            if isinstance(channel, sqlite_transport.Channel):
+                channel.prune()
