@@ -56,7 +56,7 @@ class Problem:
     def rows(self) -> Rows:
         tally, kind = self.tally, self.kind
         ends = kind.measure(tally.low), kind.measure(tally.high)
-        count = tally.count * float(kind.multiplicity)
+        count = tally.count.astype(np.float64) * kind.multiplicity
         return Rows(kind.cells, tally.cell, *ends, tally.weight, count)
 
     @cached_property

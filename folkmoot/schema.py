@@ -52,6 +52,9 @@ def _faults(detail: ErrorDetails) -> Iterator[Fault]:
         for fault in cause.faults:
             yield Fault((*detail["loc"], *fault.path), fault.message)
         return
+    if detail["type"] == "greater_than_equal" and 0 < (least := detail["ctx"]["ge"]) < 1:
+        yield Fault(detail["loc"], f"must be positive, and at least {least:g}")
+        return
     message = detail["msg"].replace("Input should", "must").removeprefix("Value error, ")
     yield Fault(detail["loc"], _WORDS.get(detail["type"], message[:1].lower() + message[1:]))
 

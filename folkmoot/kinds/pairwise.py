@@ -99,7 +99,7 @@ class Pairwise(Kind):
             return (self.form(ballot),)
         if ballot.comparisons is None:
             return ("matrix", *pair)
-        names = tuple(self.alternatives[index] for index in pair)
+        names = self.alternatives[pair[0]], self.alternatives[pair[1]]
         return ("comparisons", [each[:2] for each in ballot.comparisons].index(names))
 
     def _cells(self, matrices: Floats) -> tuple[Floats, Floats]:

@@ -45,6 +45,10 @@ class Principle(ABC):
     def model(self, rows: Rows, r: Any) -> tuple[Any, list[Any]]:
         """The value as a linear CVXPY expression, with the constraints that make it so."""
 
+    def model_near(self, rows: Rows, r: Any, value: float) -> tuple[Any, list[Any]]:
+        """A model that need only be exact where the principle has the given value."""
+        return self.model(rows, r)
+
 
 class Term(NamedTuple):
     """One summand of an objective: coefficient · principle(residuals of rows)."""

@@ -67,3 +67,11 @@ class Norm(Principle):
             return s, [cp.SOC(s, r)]
         z = cp.Variable(r.size)
         return s, [cp.PowCone3D(z, s * np.ones(r.size), r, 1 / self.p), cp.sum(z) == s]
+
+    def model_near(self, rows: Rows, r: Any, value: float) -> tuple[Any, list[Any]]:
+        """‖r‖_2 ≤ Σ r² / 2s + s / 2, with equality at s. Solvers place a parabola's foot exactly."""
+        import cvxpy as cp
+
+        if self.p != 2:
+            return self.model(rows, r)
+        return cp.sum_squares(r) / (2 * value) + value / 2, []

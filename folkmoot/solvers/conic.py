@@ -72,10 +72,24 @@ def _break_ties(
         return _nearest_on_face(problem, terms, model, found)
     # Under a strictly convex norm all optima have the same residuals, so a cell can move only
     # within a stretch that satisfies everyone.
+    x = _refined(problem, terms, found)
     low, high = problem.rows.within(0.0)
     free = low < high
-    region = problem.region.narrowed(np.where(free, low, found.x), np.where(free, high, found.x))
+    region = problem.region.narrowed(np.where(free, low, x), np.where(free, high, x))
     return region.nearest(*problem.centre)
+
+
+def _refined(problem: Problem, terms: list[Term], found: Solution) -> Floats:
+    """Over a cone, x is only as exact as the square root of the gap. A second pass mends that."""
+    model = Model(problem, terms, near=found.x)
+    x = _minimiser(model, model.objective, model.constraints, found.solver)
+    return x if x is not None and objective(terms, x) <= found.value * (1 + 1e-12) else found.x
+
+
+def _minimiser(model: Model, cost: Any, constraints: list[Any], solver: str) -> Floats | None:
+    programme = cp.Problem(cp.Minimize(cost), constraints)
+    solved = any(_run(programme, solver, options) == cp.OPTIMAL for options in ATTEMPTS[solver])
+    return model.point() if solved else None
 
 
 def _nearest_on_face(
@@ -87,12 +101,8 @@ def _nearest_on_face(
     Stating it so leaves the solver an interior, which "objective ≤ optimum" would not.
     """
     face = [part for constraint in model.constraints for part in _tightened(constraint)]
-    programme = cp.Problem(cp.Minimize(model.spread()), face)
-    for options in ATTEMPTS[found.solver]:
-        if _run(programme, found.solver, options) == cp.OPTIMAL:
-            x = model.point()
-            return x if objective(terms, x) <= found.value * (1 + AS_GOOD) else None
-    return None
+    x = _minimiser(model, model.spread(), face, found.solver)
+    return x if x is not None and objective(terms, x) <= found.value * (1 + AS_GOOD) else None
 
 
 def _tightened(constraint: Any) -> Sequence[Any]:

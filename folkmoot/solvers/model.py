@@ -15,13 +15,14 @@ class Model:
     """Each term has its own residuals r ≥ w · (x − high), r ≥ w · (low − x) and r ≥ 0.
 
     The variable is z = (x − origin) / span. Residuals and the objective are in units of their
-    size at a plain first guess.
+    size at the origin: a plain first guess, or the point `near` which to refine.
     """
 
-    def __init__(self, problem: Problem, terms: list[Term]) -> None:
+    def __init__(self, problem: Problem, terms: list[Term], near: Floats | None = None) -> None:
         self._problem = problem
         region = problem.region
-        self._origin = region.nearest(*problem.centre)
+        self._refining = near is not None
+        self._origin = region.nearest(*problem.centre) if near is None else near
         self._z = cp.Variable(len(self._origin))
         self.x = self._origin + region.span * self._z
         self.constraints = [
@@ -35,11 +36,15 @@ class Model:
 
     def _add(self, term: Term, size: float) -> Any:
         rows = term.rows
-        unit = size / term.principle.value(rows, np.ones(len(rows.cell)))
+        scaled_size = term.principle.value(rows, np.ones(len(rows.cell)))
+        unit = size / scaled_size
         r, weight, at = cp.Variable(len(rows.cell)), rows.weight / unit, self.x[rows.cell]
         above = r >= cp.multiply(weight, at - rows.high)
         below = r >= cp.multiply(weight, rows.low - at)
-        value, needs = term.principle.model(rows, r)
+        if self._refining:
+            value, needs = term.principle.model_near(rows, r, scaled_size)
+        else:
+            value, needs = term.principle.model(rows, r)
         self.constraints += [above, below, *needs]
         if (wide := np.flatnonzero(rows.low < rows.high)).size:
             self.constraints.append(r[wide] >= 0)
