@@ -60,7 +60,7 @@ def test_the_reweighted_mix_is_balanced(stack):
 
 
 def test_presolves_overlap_in_different_processes_and_the_final_step_follows_once(stack):
-    path = create(stack.client, crowd(12, 40), principles=[1, 1.5, 2, 3])
+    path = create(stack.client, crowd(8, 30), principles=[1, 1.5, 2, "inf"])
     assert settled(stack.client, path)["state"] == "fresh"
 
     database = connect(DatabaseSettings(database_url=stack.database_url))
@@ -69,7 +69,7 @@ def test_presolves_overlap_in_different_processes_and_the_final_step_follows_onc
         _, *presolves, final = db.scalars(query.order_by(StepRow.position))
     database.engine.dispose()
 
-    assert [step.name for step in presolves] == ["eta:1", "eta:1.5", "eta:2", "eta:3"]
+    assert [step.name for step in presolves] == ["eta:1", "eta:1.5", "eta:2", "eta:inf"]
     assert any(
         one.process != other.process and one.started_at < other.started_at < one.finished_at
         for one, other in itertools.permutations(presolves, 2)

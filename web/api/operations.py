@@ -1,8 +1,9 @@
 """Declaring a route once, for the router, the parser and the OpenAPI document."""
 
+import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar, get_type_hints
+from typing import Any, TypeVar
 
 from flask import Blueprint, Response, make_response, request
 from flask.typing import ResponseReturnValue
@@ -70,7 +71,7 @@ class Resource:
         """
 
         def register(view: View) -> View:
-            hints = get_type_hints(view)
+            hints = inspect.get_annotations(view)
             body, query = hints.get("body"), hints.get("query")
             operation = Operation(method, rule, view, replies, body, body_optional, query, shortcut)
             self.operations.append(operation)
