@@ -69,7 +69,7 @@ class Norm(Principle):
         return s, [cp.PowCone3D(z, s * np.ones(r.size), r, 1 / self.p), cp.sum(z) == s]
 
     def model_near(self, rows: Rows, r: Any, value: float) -> tuple[Any, list[Any]]:
-        """‖r‖_2 ≤ Σ r² / 2s + s / 2, with equality at s. Solvers place a parabola's foot exactly."""
+        """‖r‖_2 ≤ Σ r² / 2s + s / 2, with equality at s. Solvers are exact on parabolas."""
         import cvxpy as cp
 
         if self.p != 2:
