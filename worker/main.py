@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 from models.database import Database, connect
 from models.runs import StepId
 from worker.broker import TASK, Broker, create_celery
+from worker.pool import TaskPool
 from worker.scheduler import tick_until
 from worker.settings import WorkerSettings
 
@@ -48,9 +49,15 @@ def run_worker(concurrency: int) -> None:
         database, broker = connections()
         broker.publish(perform(database, StepId(run_id, name), settings.policy))
 
-    options = ["--pool=prefork", f"--concurrency={concurrency}", "--loglevel=WARNING"]
-    alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    app.worker_main(["--quiet", "worker", *options, *alone])
+    app.Worker(
+        pool_cls=TaskPool,
+        concurrency=concurrency,
+        loglevel="WARNING",
+        quiet=True,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    ).start()
 
 
 def run_scheduler() -> None:

@@ -78,9 +78,12 @@ def test_presolves_overlap_in_different_processes_and_the_final_step_follows_onc
     assert final.started_at >= max(step.finished_at for step in presolves)
 
 
-def test_a_step_past_the_time_limit_fails_its_run(tmp_path):
-    with Stack(tmp_path, env={"FOLKMOOT_STEP_SECONDS": "0.2"}, concurrency=1) as stack:
-        path = create(stack.client, crowd(30, 40), principles=[1.5, 3])
-        current = settled(stack.client, path)
-    assert (current["state"], current["result"]) == ("failed", None)
-    assert "time limit" in current["error"]
+def test_a_worker_outlives_its_idle_children_and_a_step_past_the_time_limit(tmp_path):
+    with Stack(tmp_path, env={"FOLKMOOT_STEP_SECONDS": "0.2"}) as stack:
+        run(stack.client, create(stack.client))
+        for child in stack.worker.family()[1:]:
+            child.kill()
+        current = settled(stack.client, create(stack.client, crowd(12, 40), principles=[1.5, 3]))
+        assert (current["state"], current["result"]) == ("failed", None)
+        assert "time limit" in current["error"]
+        assert stack.worker.stop() == 0
