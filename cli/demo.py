@@ -32,7 +32,7 @@ def _find(client: Client, title: str) -> str | None:
     query = ""
     while True:
         page = client.get(f"/api/v1/sessions?{query}")
-        for session in page["items"]:
+        for session in page["sessions"]:
             if session.get("title") == title:
                 return str(session["id"])
         if not page["next_cursor"]:

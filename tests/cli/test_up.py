@@ -34,7 +34,7 @@ def test_a_second_start_finds_the_same_demo_and_loses_nothing(tmp_path):
         first_key = up.key
         with up.client() as client:
             client.post("/sessions", json=SESSION).raise_for_status()
-            before = {session["id"] for session in client.get("/sessions").json()["items"]}
+            before = {session["id"] for session in client.get("/sessions").json()["sessions"]}
         family = up.family()
         up.popen.send_signal(signal.SIGINT)
         assert up.popen.wait(30) == 0
@@ -46,7 +46,7 @@ def test_a_second_start_finds_the_same_demo_and_loses_nothing(tmp_path):
         assert len(before) == 2
         for key in (first_key, up.key):
             with up.client(key) as client:
-                assert {s["id"] for s in client.get("/sessions").json()["items"]} == before
+                assert {s["id"] for s in client.get("/sessions").json()["sessions"]} == before
             for file in (tmp_path / "data").iterdir():
                 assert key.encode() not in file.read_bytes()
 
