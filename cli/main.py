@@ -11,6 +11,9 @@ from folkmoot.errors import FolkmootError, InputError
 # Each module has `configure(parser)` and `run(args) -> int`.
 COMMANDS = {
     "solve": ("cli.solve", "solve a file, with no service"),
+    "compare": ("cli.compare", "solve a file under each principle alone and under their mix"),
+    "review": ("cli.review", "show how consistent each pairwise ballot of a file is"),
+    "principles": ("cli.principles", "explain the principles"),
     "up": ("cli.up", "run the whole service on this machine"),
     "web": ("cli.web", "serve the API"),
     "worker": ("cli.worker", "solve queued runs"),

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from folkmoot.result import Result
+from folkmoot.result import Comparison, Result, Review
 
 
 def figure(value: float | None, digits: int = 4) -> str:
@@ -30,14 +30,54 @@ def result_text(result: Result) -> str:
     return "\n\n".join(block for block in blocks if block)
 
 
+def comparison_text(comparison: Comparison) -> str:
+    mix = comparison.mix
+    if not mix.ballots:
+        return result_text(mix)
+    results = {**comparison.alone, "mix": mix}
+    places = [_places(result) for result in results.values()]
+    ranks = [["Rank under", *results]]
+    for name in [*mix.order, *(name for name in mix.alternatives if name not in mix.order)]:
+        ranks.append([name, *(place.get(name, "–") for place in places)])
+    spreads = [result.residuals.to_dict() for result in results.values()]
+    residuals = [["Residuals under", *results]] + [
+        [statistic, *(figure(spread[statistic]) for spread in spreads)]
+        for statistic in spreads[0]
+        if statistic != "count"
+    ]
+    warnings = [
+        f"Warning under {name} ({notice.code}): {notice.message}"
+        for name, result in results.items()
+        for notice in result.warnings
+        if result is mix or (notice.code != "ties" and notice not in mix.warnings)
+    ]
+    return "\n\n".join([table(ranks), table(residuals), _principles(mix), *warnings])
+
+
+def reviews_text(names: Sequence[str], reviews: Sequence[Review]) -> str:
+    rows = [["Ballot", "Most inconsistent", "Consistency ratio"]]
+    for name, review in zip(names, reviews, strict=True):
+        worst, said = review.most_inconsistent, "–"
+        if worst is not None:
+            said = f"{' over '.join(worst.pair)}: {worst.value:.3g}, against {worst.implied:.3g}"
+        ratio = review.consistency_ratio
+        rows.append([name, said, "–" if ratio is None else f"{ratio:.4f}"])
+    return table(rows, left=2)
+
+
+def _places(result: Result) -> dict[str, str]:
+    """Each ranked alternative's place, best first, with = for a tie."""
+    places: dict[str, str] = {}
+    for tier in result.ranking:
+        places |= dict.fromkeys(tier, f"{len(places) + 1}{'=' * (len(tier) > 1)}")
+    return places
+
+
 def _ranking(result: Result) -> str:
     if not result.scores:
         return ""
-    rows = [["Rank", "Alternative", "Score"]]
-    for tier in result.ranking:
-        rank = f"{len(rows)}{'=' if len(tier) > 1 else ''}"
-        rows += [[rank, name, figure(result.scores[name])] for name in tier]
-    return table(rows, left=2)
+    rows = [[place, name, figure(result.scores[name])] for name, place in _places(result).items()]
+    return table([["Rank", "Alternative", "Score"], *rows], left=2)
 
 
 def _matrix(result: Result) -> str:

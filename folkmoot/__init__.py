@@ -9,17 +9,35 @@ from typing import TYPE_CHECKING, Any
 from folkmoot.errors import FolkmootError, InputError, SolveError
 
 if TYPE_CHECKING:
+    from folkmoot.comparison import compare
     from folkmoot.documents import Ballot, Document
     from folkmoot.pipeline import solve
-    from folkmoot.result import Result
+    from folkmoot.result import Comparison, Result, Review
+    from folkmoot.reviews import review
 
-__all__ = ["Ballot", "Document", "FolkmootError", "InputError", "Result", "SolveError", "solve"]
+__all__ = [
+    "Ballot",
+    "Comparison",
+    "Document",
+    "FolkmootError",
+    "InputError",
+    "Result",
+    "Review",
+    "SolveError",
+    "compare",
+    "review",
+    "solve",
+]
 
 # Loaded on first use: a worker must be able to limit BLAS threads before NumPy is imported.
 _HOMES = {
     "Ballot": "documents",
+    "Comparison": "result",
     "Document": "documents",
     "Result": "result",
+    "Review": "result",
+    "compare": "comparison",
+    "review": "reviews",
     "solve": "pipeline",
 }
 

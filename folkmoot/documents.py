@@ -8,13 +8,15 @@ from pydantic import BeforeValidator, Field, StrictBool, StringConstraints, mode
 
 from folkmoot import kinds, principles
 from folkmoot.errors import Fault, InputError
-from folkmoot.schema import Model, parse
+from folkmoot.principles import rules
+from folkmoot.schema import Model, either, parse
 
-__all__ = ["Ballot", "Document", "Settings", "parse"]
+__all__ = ["Ballot", "Constraint", "Document", "Settings", "parse"]
 
 # These limits keep every sum of squares finite and every count exact in a float.
 LIGHTEST, HEAVIEST = 1e-12, 1e12
 MOST_COPIES = 10**9
+MOST_CONSTRAINTS = 1000
 
 Number = Annotated[float, Field(strict=True)]
 Name = Annotated[
@@ -81,6 +83,47 @@ class Ballot(Model):
     comparisons: list[tuple[str, str, Number]] | None = Field(
         None, description="Pairwise: [A, B, 3] says that A is 3 times as important as B."
     )
+    ranking: list[Annotated[str | list[str], either("a name, or a list of tied names")]] | None = (
+        Field(None, description='Ranking: best first, with ties nested, as in ["A", ["B", "C"]].')
+    )
+    prefers: list[tuple[str, str]] | None = Field(
+        None, description="Ranking: any partial order, as pairs [better, worse]."
+    )
+    scores: dict[str, Number | None] | None = Field(
+        None, description="Rating and allocation: a number for each alternative."
+    )
+
+
+Coefficient = Annotated[Number, Field(ge=-HEAVIEST, le=HEAVIEST)]
+
+
+class Constraint(Model):
+    """min ≤ Σ coefficient · cell ≤ max. On the log scale, the cells are logarithms."""
+
+    terms: Annotated[
+        dict[str, Coefficient] | list[tuple[str, str, Coefficient]],
+        either(f'a map such as {{"A": 1}}, or pairs such as [["A", "B", 1]], within ±{HEAVIEST:g}'),
+    ]
+    min: Number | None = None
+    max: Number | None = None
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if not self.terms:
+            raise InputError.at(("terms",), "a constraint needs at least one term")
+        if self.min is None and self.max is None:
+            raise InputError("a constraint needs a `min`, a `max` or both")
+        return self
+
+    def __str__(self) -> str:
+        if isinstance(self.terms, dict):
+            terms = list(self.terms.items())
+        else:
+            terms = [(f"{first}/{second}", value) for first, second, value in self.terms]
+        parts = (f"{'−' if value < 0 else '+'} {abs(value):g}·{name}" for name, value in terms)
+        text = " ".join(parts).replace(" 1·", " ").removeprefix("+ ")
+        floor = "" if self.min is None else f"{self.min:g} ≤ "
+        return floor + text + ("" if self.max is None else f" ≤ {self.max:g}")
 
 
 class Settings(Model):
@@ -88,7 +131,7 @@ class Settings(Model):
 
     title: Text | None = None
     description: Text | None = None
-    kind: Literal["pairwise"]
+    kind: Literal["pairwise", "ranking", "rating", "allocation"]
     alternatives: list[Name] = Field(min_length=1)
     labels: dict[str, Text] | None = Field(None, description="Display text, by alternative.")
     principles: Principles = Field(
@@ -99,6 +142,14 @@ class Settings(Model):
     reweight: StrictBool = Field(True, description="Divide each principle by its own optimum η.")
     bounds: tuple[Number, Number] | None = Field(None, description="The ends of the scale.")
     scale: Literal["linear", "log"] | None = Field(None, description="Pairwise; default linear.")
+    unranked: Literal["last", "unknown"] | None = Field(
+        None, description="Ranking: where the alternatives go that a ballot omits; default last."
+    )
+    total: Number | None = Field(None, description="Allocation: the amount shared; default 100.")
+    total_order: StrictBool = Field(
+        False, description="Ranking: make the consensus a strict order."
+    )
+    constraints: list[Constraint] | None = Field(None, max_length=MOST_CONSTRAINTS)
 
     @model_validator(mode="before")
     @classmethod
@@ -123,19 +174,37 @@ class Settings(Model):
             faults.append(Fault(("principles",), "at least one principle needs a positive λ"))
         if faults:
             raise InputError(faults)
-        kinds.of(self)
+        kind = kinds.of(self)
+        faults += rules.mix_faults(self, kind.cells)
+        for index, constraint in enumerate(self.constraints or ()):
+            try:
+                list(kind.coefficients(constraint))
+            except InputError as error:
+                faults += error.under("constraints", index)
+        if faults:
+            raise InputError(faults)
         return self
 
     @property
     def counting_key(self) -> str:
         """Changes exactly when stored ballots would be checked or tallied differently."""
         choices = sorted(self.principles) if self.principles_from == "participants" else None
-        return json.dumps([self.kind, self.alternatives, kinds.of(self).reading, choices])
+        return json.dumps(
+            [
+                self.kind,
+                self.alternatives,
+                kinds.of(self).reading,
+                choices,
+                rules.needs_whole_ballots(self),
+            ]
+        )
 
     @property
     def result_key(self) -> str:
         """Changes exactly when the same ballots may give another result."""
-        return json.dumps([self.counting_key, self.principles, self.reweight], sort_keys=True)
+        deciding = self.model_dump(include={"principles", "reweight", "total_order"})
+        constraints = [constraint.to_dict() for constraint in self.constraints or ()]
+        return json.dumps([self.counting_key, deciding, constraints], sort_keys=True)
 
     def what_if(self, principles: object = None, reweight: bool | None = None) -> "Settings":
         """These settings under other principles, which override any that participants chose."""

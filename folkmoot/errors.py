@@ -48,6 +48,10 @@ class InputError(FolkmootError, ValueError):
             lines.append("and more")
         return "\n  ".join(lines)
 
+    def under(self, *steps: str | int) -> list[Fault]:
+        """The faults, as seen from further out."""
+        return [Fault((*steps, *fault.path), fault.message) for fault in self.faults]
+
     @classmethod
     def at(cls, path: Path, message: str) -> "InputError":
         return cls([Fault(path, message)])

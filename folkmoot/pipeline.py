@@ -1,50 +1,75 @@
 """The method: each principle's own optimum η, then one solve that blends them."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
-from folkmoot import solvers
+from folkmoot import principles, solvers
 from folkmoot.documents import Document
-from folkmoot.problem import Problem, check
+from folkmoot.problem import TIME_LIMIT, Problem, check
 from folkmoot.report import report
 from folkmoot.result import Result
 from folkmoot.schema import parse
 from folkmoot.tally import Tally
 
 
-def solve(document: Document | Mapping[str, Any], solver: str = "auto") -> Result:
+class Optimum(NamedTuple):
+    eta: float
+    cut_short: bool = False  # a time limit stopped the search, so this is only the best found
+
+
+def solve(
+    document: Document | Mapping[str, Any], solver: str = "auto", *, time_limit: float = TIME_LIMIT
+) -> Result:
     """The consensus of a session document, given as plain data or as the typed model.
 
+    `time_limit` is the seconds allowed to each search under `total_order` or `equity`.
     Raises `InputError` if the document is wrong, and `SolveError` if no solver can be trusted.
     """
+    problem = pose(document, solver, time_limit)
+    return blend(problem, presolve_all(problem))
+
+
+def pose(document: Document | Mapping[str, Any], solver: str, time_limit: float) -> Problem:
     document = parse(Document, document)
-    check(document)
-    return solve_problem(Problem.of(document, Tally.of(document, document.ballots)), solver)
+    check(document, len(document.ballots))
+    return Problem.of(document, Tally.of(document, document.ballots), solver, time_limit)
 
 
-def solve_problem(problem: Problem, solver: str = "auto") -> Result:
-    solvers.check_choice(solver)
-    etas = {name: presolve(problem, name, solver) for name in problem.lambdas}
-    return blend(problem, etas, solver)
+def presolve_all(problem: Problem) -> dict[str, Optimum]:
+    return {name: presolve(problem, name) for name in problem.lambdas}
 
 
-def presolve(problem: Problem, name: str, solver: str = "auto") -> float:
-    """η = min over F of the principle's value."""
-    return solvers.minimise(problem, [problem.term(name)], solver, canonical=False).value
+def presolve(problem: Problem, name: str) -> Optimum:
+    """η = min over F of the principle's value.
+
+    Where that is usually 0, η is its value at the yardstick's consensus, or else the yardstick's η.
+    """
+    if yardstick := principles.named(name).yardstick:
+        other = solvers.minimise(problem, [problem.term(yardstick)])
+        return Optimum(other.value and (problem.term(name).norm(other.x) or other.value))
+    solution = solvers.minimise(problem, [problem.term(name)], canonical=False)
+    return Optimum(solution.value, solution.cut_short)
 
 
-def blend(problem: Problem, etas: Mapping[str, float], solver: str = "auto") -> Result:
+def blend(problem: Problem, optima: Mapping[str, Optimum]) -> Result:
     """Minimise Σ (λ / η) · principle over F, or Σ λ · principle without re-weighting."""
-    reweight = problem.settings.reweight
+    return _result(problem, optima, problem.lambdas, problem.settings.reweight)
+
+
+def alone(problem: Problem, name: str, optimum: Optimum) -> Result:
+    """The result if one principle decided. It depends on neither λ nor `reweight`."""
+    return _result(problem, {name: optimum}, {name: 1.0}, reweight=False)
+
+
+def _result(
+    problem: Problem, optima: Mapping[str, Optimum], lambdas: Mapping[str, float], reweight: bool
+) -> Result:
+    etas = {name: optima[name].eta for name in lambdas}
     terms = [
         problem.term(name, weight / etas[name] if reweight and etas[name] else weight)
-        for name, weight in problem.lambdas.items()
+        for name, weight in lambdas.items()
     ]
-    solution = solvers.minimise(problem, terms, solver)
-    return report(
-        problem,
-        terms,
-        etas,
-        solution,
-        least_squares=lambda: solvers.minimise(problem, [problem.term("2")], solver).x,
-    )
+    solution = solvers.minimise(problem, terms)
+    if any(optima[name].cut_short for name in lambdas):
+        solution = solution._replace(cut_short=True)
+    return report(problem, terms, lambdas, etas, solution)

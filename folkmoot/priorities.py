@@ -49,3 +49,18 @@ def principal(matrix: Floats) -> tuple[Floats, float]:
     excess = max(float(values[top].real) - size, 0.0)
     ratio = excess / (size - 1) / random_index(size) if size > 2 else 0.0
     return scores / scores.sum(), ratio
+
+
+def most_inconsistent(matrix: Floats, scores: Floats) -> tuple[int, int, float, float] | None:
+    """(j, k, A_jk, score_j / score_k) where those two differ by the largest factor, with A_jk ≥ 1.
+
+    Of pairs that differ alike, as all do among three alternatives, it is the first listed.
+    """
+    said, implied = np.sqrt(matrix / matrix.T), scores[:, None] / scores
+    miss = np.nan_to_num(np.abs(np.log(said / implied)))
+    if miss.max() < 1e-9:
+        return None
+    j, k = divmod(int((miss >= miss.max() - 1e-9).argmax()), len(matrix))
+    if said[j, k] < 1:
+        j, k = k, j
+    return j, k, float(said[j, k]), float(implied[j, k])

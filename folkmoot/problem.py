@@ -6,19 +6,25 @@ from functools import cached_property
 
 import numpy as np
 
-from folkmoot import kinds, principles
+from folkmoot import kinds, principles, restrictions
 from folkmoot.arrays import Bools, Floats
 from folkmoot.documents import Settings
+from folkmoot.errors import InputError
 from folkmoot.kinds.base import Kind
 from folkmoot.principles.base import Term
+from folkmoot.principles.rules import check_turnout
 from folkmoot.region import Region
 from folkmoot.rows import Rows
 from folkmoot.tally import Tally
 
+SOLVERS = ("auto", "scs", "clarabel")
+TIME_LIMIT = 30.0  # seconds for each search among strict orders, or for equity
 
-def check(settings: Settings) -> None:
-    """Raise `InputError` for settings under which no ballots could be solved."""
-    kinds.of(settings)
+
+def check(settings: Settings, ballots: int = 0) -> None:
+    """Raise `InputError` for settings that could not be solved with this many ballots."""
+    check_turnout(settings, ballots)
+    restrictions.check(settings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +32,19 @@ class Problem:
     settings: Settings
     tally: Tally
     kind: Kind
+    solver: str
+    time_limit: float
     _condensed: dict[str, Rows] = field(default_factory=dict, repr=False)
 
     @classmethod
-    def of(cls, settings: Settings, tally: Tally) -> "Problem":
-        return cls(settings, tally, kinds.of(settings))
+    def of(
+        cls, settings: Settings, tally: Tally, solver: str = "auto", time_limit: float = TIME_LIMIT
+    ) -> "Problem":
+        if solver not in SOLVERS:
+            raise InputError.at(("solver",), f"{solver!r} is not one of {', '.join(SOLVERS)}")
+        if not time_limit > 0:
+            raise InputError.at(("time_limit",), "must be a positive number of seconds")
+        return cls(settings, tally, kinds.of(settings), solver, time_limit)
 
     @cached_property
     def lambdas(self) -> dict[str, float]:
@@ -61,8 +75,12 @@ class Problem:
 
     @cached_property
     def region(self) -> Region:
-        low, high = self.kind.box
-        return Region(np.full(self.kind.cells, low), np.full(self.kind.cells, high), high - low)
+        return restrictions.region_of(self.kind, self.settings.constraints or ())
+
+    @cached_property
+    def common_ground(self) -> tuple[Floats, Floats]:
+        """The interval of each cell that satisfies everyone. Its ends cross where there is none."""
+        return self.rows.within(0.0)
 
     @cached_property
     def judged(self) -> Bools:

@@ -63,3 +63,25 @@ class Result(Part):
     random_index: str | None = Field(None, description="The table behind that ratio.")
     warnings: list[Notice]
     solver: str
+
+
+class Comparison(Part):
+    """The same ballots under each principle alone, and under their mix."""
+
+    alone: dict[str, Result]
+    mix: Result
+
+
+class Inconsistency(Part):
+    pair: tuple[str, str]
+    value: float = Field(description="The first is so many times as important, says the ballot.")
+    implied: float = Field(description="The same ratio, by the ballot's scores as a whole.")
+
+
+class Review(Part):
+    """What one pairwise ballot says by itself. Null where its pairs do not connect."""
+
+    scores: dict[str, float] | None
+    consistency_ratio: float | None
+    random_index: str
+    most_inconsistent: Inconsistency | None

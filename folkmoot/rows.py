@@ -37,6 +37,11 @@ class Rows:
         return largest
 
     @cached_property
+    def total(self) -> float:
+        """The number of residuals."""
+        return float(self.count.sum())
+
+    @cached_property
     def cell_starts(self) -> Ints:
         return run_starts(self.cell)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, GetPydanticSchema, ValidationError
 from pydantic_core import ErrorDetails
 
 from folkmoot.errors import Fault, InputError
@@ -35,6 +35,16 @@ _WORDS = {
 }
 
 
+def either(wanted: str) -> GetPydanticSchema:
+    """Marks a union, so that it fails with one message and not with one for each choice."""
+
+    def schema(source: Any, handler: Any) -> Any:
+        error = {"custom_error_type": "wrong_form", "custom_error_message": f"must be {wanted}"}
+        return {**handler(source), **error}
+
+    return GetPydanticSchema(schema)
+
+
 def parse(model: type[M], data: object) -> M:
     """Validate plain data, or raise an `InputError` with the path of each bad field."""
     try:
@@ -49,8 +59,7 @@ def parse(model: type[M], data: object) -> M:
 def _faults(detail: ErrorDetails) -> Iterator[Fault]:
     cause = detail.get("ctx", {}).get("error")
     if isinstance(cause, InputError):
-        for fault in cause.faults:
-            yield Fault((*detail["loc"], *fault.path), fault.message)
+        yield from cause.under(*detail["loc"])
         return
     if detail["type"] == "greater_than_equal" and 0 < (least := detail["ctx"]["ge"]) < 1:
         yield Fault(detail["loc"], f"must be positive, and at least {least:g}")

@@ -3,7 +3,7 @@
 import io
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from folkmoot.arrays import Floats, Ints, run_lengths, run_starts
 from folkmoot.documents import Ballot, Settings
 from folkmoot.errors import MOST_FAULTS, Fault, InputError, Path
 from folkmoot.kinds.base import Judgements
+from folkmoot.principles.rules import needs_whole_ballots
 
 FORMAT = 1
 CHUNK = 1 << 18  # judgements counted at a time, which bounds the working memory
@@ -34,6 +35,9 @@ class Tally:
     count: Ints
     ballots: int  # counts included
     support: Mapping[tuple[str, float], int]  # ballots by (principle named, weight)
+    # Only where a principle needs whole ballots: their number, by the bytes of their
+    # little-endian float64 (weight, lows, highs), with ∞ where a cell is not judged.
+    profiles: Mapping[bytes, int] = field(default_factory=dict)
 
     @classmethod
     def empty(cls, settings: Settings | None = None) -> "Tally":
@@ -62,9 +66,11 @@ class Tally:
 
     def __sub__(self, other: "Tally") -> "Tally":
         support = {key: -count for key, count in other.support.items()}
+        profiles = {key: -count for key, count in other.profiles.items()}
         columns = (other.cell, other.low, other.high, other.weight, -other.count)
-        rest = _merge([self, Tally(*columns, -other.ballots, support)])
-        if (rest.count < 0).any() or min(rest.ballots, *rest.support.values(), 0) < 0:
+        rest = _merge([self, Tally(*columns, -other.ballots, support, profiles)])
+        others = [rest.ballots, *rest.support.values(), *rest.profiles.values()]
+        if (rest.count < 0).any() or min(others) < 0:
             raise ValueError("cannot subtract ballots that were never added")
         return rest
 
@@ -72,8 +78,22 @@ class Tally:
         return (
             isinstance(other, Tally)
             and (self.ballots, self.support) == (other.ballots, other.support)
+            and self.profiles == other.profiles
             and all(np.array_equal(getattr(self, name), getattr(other, name)) for name in _COLUMNS)
         )
+
+    def _profile_table(self) -> tuple[Floats, Ints]:
+        keys = sorted(self.profiles)
+        table = np.frombuffer(b"".join(keys), dtype="<f8").reshape(len(keys), -1 if keys else 0)
+        return table, np.array([self.profiles[key] for key in keys], dtype=np.int64)
+
+    def whole_ballots(self) -> tuple[Floats, Judgements, Floats]:
+        """The weight, the judgements and the number of copies of each distinct ballot."""
+        table, copies = self._profile_table()
+        if copies.sum() != self.ballots:
+            raise ValueError("this tally was counted without whole ballots")
+        ends = np.where(np.isinf(table[:, 1:]), np.nan, table[:, 1:])
+        return table[:, 0], Judgements(*np.hsplit(ends, 2)), copies.astype(np.float64)
 
     def to_bytes(self) -> bytes:
         """A sequence of arrays in NumPy's .npy format, the first of which holds the version."""
@@ -85,6 +105,7 @@ class Tally:
             np.array([name for (name, _), _ in support], dtype=str),
             np.array([weight for (_, weight), _ in support], dtype=np.float64),
             np.array([count for _, count in support], dtype=np.int64),
+            *self._profile_table(),
         ):
             np.save(buffer, array, allow_pickle=False)
         return buffer.getvalue()
@@ -98,11 +119,12 @@ class Tally:
         cell, low, high, weight, count = (np.load(buffer) for _ in _COLUMNS)
         names, weights, counts = (np.load(buffer).tolist() for _ in range(3))
         support = dict(zip(zip(names, weights, strict=True), counts, strict=True))
-        return cls(cell, low, high, weight, count, ballots, support)
+        profiles = dict(zip(map(bytes, np.load(buffer)), np.load(buffer).tolist(), strict=True))
+        return cls(cell, low, high, weight, count, ballots, support, profiles)
 
 
 def _chunks(settings: Settings, ballots: Sequence[Ballot], at: Path) -> Iterator[Tally]:
-    kind = kinds.of(settings)
+    kind, whole = kinds.of(settings), needs_whole_ballots(settings)
     faults = list(_identity_faults(settings, ballots))
     step = max(1, CHUNK // kind.cells)
     for start in range(0, len(ballots), step):
@@ -119,7 +141,10 @@ def _chunks(settings: Settings, ballots: Sequence[Ballot], at: Path) -> Iterator
                     support[ballot.principle, ballot.weight] += ballot.count
             weight = np.array([ballot.weight for ballot in chunk])
             count = np.array([ballot.count for ballot in chunk], dtype=np.int64)
-            yield Tally(*_rows(judgements, weight, count), int(count.sum()), dict(support))
+            profiles = _profiles(judgements, weight, count) if whole else {}
+            yield Tally(
+                *_rows(judgements, weight, count), int(count.sum()), dict(support), profiles
+            )
     if faults:
         faults.sort(key=lambda fault: int(fault.path[0]))
         raise InputError(
@@ -139,6 +164,14 @@ def _identity_faults(settings: Settings, ballots: Sequence[Ballot]) -> Iterator[
         if choosing and ballot.principle and ballot.principle not in settings.principles:
             cause = f"{ballot.principle} is not one of the session's principles"
             yield Fault((index, "principle"), f"{cause} ({', '.join(settings.principles)})")
+
+
+def _profiles(judgements: Judgements, weight: Floats, count: Ints) -> dict[bytes, int]:
+    table = np.nan_to_num(np.column_stack([weight, *judgements]), nan=np.inf) + 0.0
+    profiles: Counter[bytes] = Counter()
+    for profile, copies in zip(table.astype("<f8", order="C"), count.tolist(), strict=True):
+        profiles[profile.tobytes()] += copies
+    return dict(profiles)
 
 
 def _rows(
@@ -182,8 +215,10 @@ def _merge(parts: Sequence[Tally]) -> Tally:
     count = np.add.reduceat(count[order], starts)
     kept = order[starts[count != 0]]
     support: Counter[tuple[str, float]] = Counter()
+    profiles: Counter[bytes] = Counter()
     for part in parts:
         support.update(part.support)
+        profiles.update(part.profiles)
     return Tally(
         cell[kept],
         low[kept],
@@ -192,4 +227,5 @@ def _merge(parts: Sequence[Tally]) -> Tally:
         count[count != 0],
         sum(part.ballots for part in parts),
         {key: ballots for key, ballots in support.items() if ballots},
+        {key: ballots for key, ballots in profiles.items() if ballots},
     )

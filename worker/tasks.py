@@ -62,10 +62,11 @@ def _work(database: Database, claim: Claim, policy: Policy) -> list[StepId]:
     if claim.name == SNAPSHOT:
         return steps.finish_snapshot(database, claim, snapshot, problem.lambdas, policy)
     if claim.name == CONSENSUS:
-        result = pipeline.blend(problem, inputs.etas).to_dict() if snapshot.tally.ballots else None
+        optima = {name: pipeline.Optimum(eta) for name, eta in inputs.etas.items()}
+        result = pipeline.blend(problem, optima).to_dict() if snapshot.tally.ballots else None
         steps.finish_run(database, claim, result)
         return []
-    eta = pipeline.presolve(problem, claim.name.removeprefix(ETA))
+    eta = pipeline.presolve(problem, claim.name.removeprefix(ETA)).eta
     return steps.finish_presolve(database, claim, float(eta), policy)
 
 

@@ -2,13 +2,21 @@
 
 from typing import TYPE_CHECKING
 
+from folkmoot.kinds.allocation import Allocation
 from folkmoot.kinds.base import Kind
 from folkmoot.kinds.pairwise import Pairwise
+from folkmoot.kinds.ranking import Ranking
+from folkmoot.kinds.rating import Rating
 
 if TYPE_CHECKING:
     from folkmoot.documents import Settings
 
-KINDS: dict[str, type[Kind]] = {"pairwise": Pairwise}
+KINDS: dict[str, type[Kind]] = {
+    "pairwise": Pairwise,
+    "ranking": Ranking,
+    "rating": Rating,
+    "allocation": Allocation,
+}
 
 
 def of(settings: "Settings") -> Kind:

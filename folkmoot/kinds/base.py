@@ -1,19 +1,27 @@
 """What every kind of ballot provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from folkmoot.arrays import Floats
-from folkmoot.errors import Fault, InputError, Path
+from folkmoot.arrays import Bools, Floats
+from folkmoot.errors import MOST_FAULTS, Fault, InputError, Path
 
 if TYPE_CHECKING:
-    from folkmoot.documents import Ballot, Settings
+    from folkmoot.documents import Ballot, Constraint, Settings
 
 # The ballot fields that hold judgements.
-FORMS = ("matrix", "comparisons")
+FORMS = ("matrix", "comparisons", "ranking", "prefers", "scores")
+# The settings that only some kinds take, each with the value that any kind tolerates.
+OPTIONS = {
+    "bounds": None,
+    "scale": "linear",
+    "unranked": "last",
+    "total": 100,
+    "total_order": False,
+}
 
 
 class Judgements(NamedTuple):
@@ -36,6 +44,7 @@ class Kind(ABC):
     """Turns ballots into judgements on cells, and states the feasible set of the consensus."""
 
     forms: ClassVar[tuple[str, ...]]
+    options: ClassVar[tuple[str, ...]]
     default_principles: ClassVar[tuple[str, ...]]
 
     cells: int
@@ -46,6 +55,9 @@ class Kind(ABC):
 
     def __init__(self, settings: "Settings") -> None:
         self.name = settings.kind
+        for option, neutral in OPTIONS.items():
+            if option not in self.options and getattr(settings, option) not in (None, neutral):
+                raise InputError.at((option,), f"does not apply to a {self.name} session")
         self.alternatives = settings.alternatives
         self.size = len(settings.alternatives)
         self._index = {name: index for index, name in enumerate(settings.alternatives)}
@@ -76,6 +88,14 @@ class Kind(ABC):
         bits and can subtract it from a tally that another machine added it to.
         """
 
+    @abstractmethod
+    def coefficients(self, constraint: "Constraint") -> Iterator[tuple[int, float]]:
+        """The constraint's terms as (cell, coefficient)."""
+
+    def review(self, ballot: "Ballot") -> dict[str, Any] | None:
+        """The fields of a valid ballot's `Review`, if this kind of ballot can contradict itself."""
+        return None
+
     def measure(self, values: Floats) -> Floats:
         """Judgements on the scale on which distances are taken. Increasing."""
         return values
@@ -88,9 +108,10 @@ class Kind(ABC):
     def standing(self, x: Floats) -> Standing: ...
 
 
-def under(index: int, error: InputError) -> list[Fault]:
-    """One ballot's faults, placed at its index."""
-    return [Fault((index, *fault.path), fault.message) for fault in error.faults]
+def first_places(wrong: Bools) -> list[tuple[int, int]]:
+    """(ballot, cell) of the first marked entries: enough to fill an error, mirrors included."""
+    found = np.flatnonzero(wrong)[: 2 * MOST_FAULTS + 2]
+    return [divmod(int(at), wrong.shape[1]) for at in found]
 
 
 def with_nulls(values: Floats) -> list[Any]:

@@ -10,11 +10,11 @@ import numpy as np
 
 from folkmoot import priorities
 from folkmoot.arrays import Floats, Ints
-from folkmoot.errors import MOST_FAULTS, Fault, InputError, Path
-from folkmoot.kinds.base import Judgements, Kind, Standing, under, with_nulls
+from folkmoot.errors import Fault, InputError, Path
+from folkmoot.kinds.base import Judgements, Kind, Standing, first_places, with_nulls
 
 if TYPE_CHECKING:
-    from folkmoot.documents import Ballot, Settings
+    from folkmoot.documents import Ballot, Constraint, Settings
 
 # People type 0.11 for 1/9, and values stay as typed. The last term absorbs rounding.
 BOUNDS_SLACK = 0.02 + 1e-12
@@ -26,6 +26,7 @@ class Pairwise(Kind):
     """Cells are ordered pairs. On the log scale x_kj = −x_jk, so one cell stands for both."""
 
     forms = ("matrix", "comparisons")
+    options = ("bounds", "scale")
     default_principles = ("1", "2", "inf")
 
     def __init__(self, settings: "Settings") -> None:
@@ -64,7 +65,7 @@ class Pairwise(Kind):
                 else:
                     whole[index] = self._square(ballot.matrix)
             except InputError as error:
-                faults += under(index, error)
+                faults += error.under(index)
                 readable[index] = False
         entries = list(chain.from_iterable(chain.from_iterable(whole.values())))
         matrices[list(whole)] = np.array(entries, dtype=float).reshape(-1, self.size, self.size)
@@ -117,8 +118,7 @@ class Pairwise(Kind):
             clash = np.abs(typed * mirror - 1) > MIRROR_SLACK
         wrong = clash | (typed < floor) | (typed > ceiling) | (mirror < floor) | (mirror > ceiling)
         seen = set()
-        for at in np.flatnonzero(wrong)[: 2 * MOST_FAULTS + 2] if wrong.any() else ():
-            index, cell = divmod(int(at), self.cells)
+        for index, cell in first_places(wrong):
             j, k = (int(side[cell]) for side in self._pairs)
             if (index, k, j) in seen:
                 continue
@@ -144,6 +144,31 @@ class Pairwise(Kind):
             if self.log:
                 values = np.where(np.isnan(typed * mirror), values, np.sqrt(typed / mirror))
         return Judgements(values, values)
+
+    def coefficients(self, constraint: "Constraint") -> Iterator[tuple[int, float]]:
+        if not isinstance(constraint.terms, list):
+            raise InputError.at(("terms",), 'must list pairs with a number, as in [["A", "B", 1]]')
+        for index, (first, second, coefficient) in enumerate(constraint.terms):
+            j, k = self.index(first, ("terms", index, 0)), self.index(second, ("terms", index, 1))
+            if j == k:
+                raise InputError.at(("terms", index), f"{first!r} is paired with itself")
+            if self.log and j > k:
+                j, k, coefficient = k, j, -coefficient
+            before = j * (self.size - 1) + k - (k > j)  # among all ordered pairs
+            yield before - (j * (j + 1) // 2 if self.log else 0), coefficient
+
+    def review(self, ballot: "Ballot") -> dict[str, Any]:
+        x = self.measure(self.read([ballot], []).low[0])
+        scores, _, _, fields = self.standing(x)
+        review = {"scores": None, "most_inconsistent": None, **(fields or {})}
+        if scores is None:
+            return review
+        review["scores"] = dict(zip(self.alternatives, scores.tolist(), strict=True))
+        if worst := priorities.most_inconsistent(self._matrix(x), scores):
+            j, k, said, implied = worst
+            pair = self.alternatives[j], self.alternatives[k]
+            review["most_inconsistent"] = {"pair": pair, "value": said, "implied": implied}
+        return review
 
     def measure(self, values: Floats) -> Floats:
         return np.log(values) if self.log else values

@@ -6,11 +6,16 @@ from functools import lru_cache
 
 from folkmoot.errors import InputError
 from folkmoot.principles.base import Principle
+from folkmoot.principles.equity import Equity
 from folkmoot.principles.largest import Largest
 from folkmoot.principles.norm import Norm
+from folkmoot.principles.tail import Tail
+from folkmoot.principles.worst_off import WorstOff
 
 # In the order in which results list them.
-FAMILIES: tuple[type[Principle], ...] = (Norm, Largest)
+FAMILIES: tuple[type[Principle], ...] = (Norm, Largest, Tail, WorstOff, Equity)
+# One or two of each family, to show people what there is.
+EXAMPLES = ("1", "2", "inf", "tail-10", "worst-off", "equity")
 
 
 @lru_cache(maxsize=1024)

@@ -5,6 +5,8 @@ import re
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
+import numpy as np
+
 from folkmoot.arrays import Floats
 from folkmoot.rows import Rows
 
@@ -20,9 +22,17 @@ class Principle(ABC):
     spellings: ClassVar[str]  # how to write one, for error messages
 
     name: str
+    title: str  # a plain-language name
+    sentence: str  # what it does, for a citizen
     rank = 0.0  # its place within its family
     linear = True  # whether a linear programme can state it
     leximin = False  # whether, alone, its ties go to the leximin point
+    convex = True
+    whole = False  # whether it needs whole ballots, and not only the counts of judgements
+    yardstick: str | None = None  # the principle at whose consensus its η is measured
+    most_ballots: float = math.inf
+    most_cells: float = math.inf
+    power: float | None = None  # p, if it is a p-norm of its condensed rows
 
     @classmethod
     @abstractmethod
@@ -37,8 +47,16 @@ class Principle(ABC):
     def value(self, rows: Rows, r: Floats) -> float:
         """The principle's value at the residuals r of its condensed rows."""
 
+    def size(self, rows: Rows) -> float:
+        """A typical value where residuals are near 1, by which models are scaled."""
+        return self.value(rows, np.ones(len(rows.cell)))
+
+    def tail_size(self, rows: Rows) -> float:
+        """k, if it is the mean of its k largest residuals, and otherwise 0."""
+        return 0.0
+
     @abstractmethod
-    def admissible(self, rows: Rows, y: Floats) -> Floats:
+    def admissible(self, rows: Rows, y: Floats, shares: Floats | None) -> Floats:
         """y ≥ 0, reduced as far as needed for y · r ≤ value(r) to hold at every r ≥ 0."""
 
     @abstractmethod

@@ -15,11 +15,16 @@ if TYPE_CHECKING:
 class Largest(Principle):
     spellings = "inf, rawls"
     name = "inf"
+    title = "Protect the furthest view"
+    sentence = "Keeps the single largest disagreement small, however few people it concerns."
     leximin = True
 
     @classmethod
     def parse(cls, spelling: str) -> Self | None:
         return cls() if spelling in ("inf", "infinity", "∞", "rawls") else None
+
+    def tail_size(self, rows: Rows) -> float:
+        return 1.0
 
     def condense(self, problem: "Problem") -> Rows:
         """Of those who judged alike only the heaviest matters; of equal weights, the extremes.
@@ -38,7 +43,7 @@ class Largest(Principle):
     def value(self, rows: Rows, r: Floats) -> float:
         return float(r.max(initial=0.0))
 
-    def admissible(self, rows: Rows, y: Floats) -> Floats:
+    def admissible(self, rows: Rows, y: Floats, shares: Floats | None) -> Floats:
         """Σ y ≤ 1."""
         return y / max(1.0, float(y.sum()))
 

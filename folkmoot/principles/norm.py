@@ -12,6 +12,14 @@ from folkmoot.rows import Rows
 if TYPE_CHECKING:
     from folkmoot.problem import Problem
 
+_WORDS = {
+    1.0: ("Serve the majority", "Keeps the total disagreement small, even if a few lose a lot."),
+    2.0: (
+        "Spread disagreement evenly",
+        "Prefers many small disagreements to a few large ones, as an average does.",
+    ),
+}
+
 
 def norm(values: Floats, p: float) -> float:
     """(Σ v^p)^(1/p) for v ≥ 0, scaled by the largest so that no p overflows."""
@@ -25,9 +33,14 @@ class Norm(Principle):
     spellings = "a number of at least 1, bentham"
 
     def __init__(self, p: float) -> None:
-        self.p = self.rank = p
+        self.p = self.power = self.rank = p
         self.name = spell(p)
         self.linear = p == 1
+        self.title, self.sentence = _WORDS.get(p) or (
+            f"Weigh large disagreements to the power {self.name}",
+            f"Counts each disagreement to the power {self.name}: the higher the power, the more "
+            "a few large ones outweigh many small ones.",
+        )
 
     @classmethod
     def parse(cls, spelling: str) -> Self | None:
@@ -50,7 +63,7 @@ class Norm(Principle):
     def value(self, rows: Rows, r: Floats) -> float:
         return float(r.sum()) if self.linear else norm(r, self.p)
 
-    def admissible(self, rows: Rows, y: Floats) -> Floats:
+    def admissible(self, rows: Rows, y: Floats, shares: Floats | None) -> Floats:
         """Hölder: ‖y‖_q ≤ 1, where 1/p + 1/q = 1."""
         if self.linear:
             return np.minimum(y, 1.0)

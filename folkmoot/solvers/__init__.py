@@ -1,32 +1,49 @@
 """Chooses the solver for a problem. Each is imported only when it is needed."""
 
+import math
+
 from folkmoot.arrays import Floats
-from folkmoot.errors import InputError
 from folkmoot.principles.base import Term
 from folkmoot.problem import Problem
+from folkmoot.region import Region
 from folkmoot.solvers.solution import Solution
 
-CHOICES = ("auto", "scs", "clarabel")
 ROUNDING = 1e-13  # of the scale: judgements this close are the same judgement
 
 
-def check_choice(solver: str) -> None:
-    if solver not in CHOICES:
-        raise InputError.at(("solver",), f"{solver!r} is not one of {', '.join(CHOICES)}")
-
-
-def minimise(problem: Problem, terms: list[Term], solver: str, canonical: bool = True) -> Solution:
+def minimise(problem: Problem, terms: list[Term], canonical: bool = True) -> Solution:
     """The optimum of Σ terms over F. Unless `canonical`, any one of several that tie."""
+    if not terms:
+        return Solution(problem.centre[0], 0.0, 0.0, "none")
+    if problem.settings.total_order:
+        from folkmoot.solvers import permutation
+
+        return permutation.solve(problem, terms, canonical)
     if (x := _agreement(problem)) is not None:
         return Solution(x, 0.0, 0.0, "agreement")
+    if not all(term.principle.convex for term in terms):
+        from folkmoot.solvers import integer
+
+        return integer.solve(problem, terms, start=minimise(problem, [problem.term("1")]).x)
     from folkmoot.solvers import conic
 
-    return conic.solve(problem, terms, "clarabel" if solver == "auto" else solver, canonical)
+    return conic.solve(problem, terms, canonical)
 
 
 def _agreement(problem: Problem) -> Floats | None:
     """The canonical point that satisfies everyone at once, if there is one."""
-    low, high = problem.rows.within(0.0)
-    slack = ROUNDING * problem.region.span
-    x = problem.region.narrowed(low, high).nearest(*problem.centre)
-    return x if ((low - slack <= x) & (x <= high + slack)).all() else None
+    low, high = problem.common_ground
+    region = problem.region.narrowed(low, high)
+    slack = ROUNDING * max(region.span, *map(abs, problem.kind.box))
+    if (region.high < low - slack).any() or (region.low > high + slack).any():
+        return None
+    x = region.nearest(*problem.centre)
+    if region.total is not None and abs(x.sum() - region.total) > slack * len(x):
+        return None
+    return x if region.meets_limits(x) else _agreement_within_limits(problem, region)
+
+
+def _agreement_within_limits(problem: Problem, region: Region) -> Floats | None:
+    from folkmoot.solvers import conic, linear
+
+    return conic.nearest(problem, region) if linear.is_feasible(region, False, math.inf) else None

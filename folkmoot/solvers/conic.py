@@ -1,6 +1,5 @@
 """The general solver: a CVXPY model of the tally, solved by Clarabel or SCS."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,8 +10,9 @@ from folkmoot.arrays import Floats
 from folkmoot.errors import SolveError
 from folkmoot.principles.base import Term, objective
 from folkmoot.problem import Problem
-from folkmoot.solvers.leximin import leximin_set
-from folkmoot.solvers.model import Model
+from folkmoot.region import SLACK, Region
+from folkmoot.solvers.leximin import leximin_set_within_limits
+from folkmoot.solvers.model import Model, run
 from folkmoot.solvers.solution import Solution, certify
 
 # At their default tolerances the consensus is off by up to 2e-2, so each solver is asked for much
@@ -29,17 +29,19 @@ WIDEST_GAP = 1e-6
 AS_GOOD = 1e-8  # what breaking a tie may add to the objective, relatively
 
 
-def solve(problem: Problem, terms: list[Term], first: str, canonical: bool) -> Solution:
-    """Minimise the terms over F with the solver `first`, or else with the other."""
-    model = Model(problem, terms)
+def solve(problem: Problem, terms: list[Term], canonical: bool) -> Solution:
+    """Minimise the terms over F with the solver asked for, or else with the other."""
+    model = Model(problem, problem.region, terms)
     programme = cp.Problem(cp.Minimize(model.objective), model.constraints)
     reasons = {}
-    for solver in sorted(ATTEMPTS, key=lambda name: name != first):
+    for solver in sorted(ATTEMPTS, key=lambda name: name != problem.solver):
         for options in ATTEMPTS[solver]:
-            if (status := _run(programme, solver, options)) != cp.OPTIMAL:
+            if (status := run(programme, solver, options)) != cp.OPTIMAL:
                 reasons[solver] = f"reported {status.replace('_', ' ')}"
                 continue
-            found = certify(problem.region, terms, model.prices(), model.point(), solver)
+            found = certify(
+                problem.region, terms, model.prices(), model.point(), solver, model.tolls()
+            )
             if found.gap > WIDEST_GAP:
                 reasons[solver] = f"proved its answer only to within {found.gap:.1e}"
                 continue
@@ -52,43 +54,46 @@ def solve(problem: Problem, terms: list[Term], first: str, canonical: bool) -> S
     raise SolveError(f"no solver reached an accurate optimum for {names}: {told}")
 
 
-def _run(programme: Any, solver: str, options: dict[str, Any]) -> str:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Solution may be inaccurate")  # the status says so
-        try:
-            programme.solve(solver=solver.upper(), warm_start=False, **options)
-        except cp.SolverError:
-            return "a numerical failure"
-    return str(programme.status)
-
-
 def _break_ties(
     problem: Problem, terms: list[Term], model: Model, found: Solution
 ) -> Floats | None:
     """The canonical one among the optima."""
     if len(terms) == 1 and terms[0].principle.leximin:
-        return leximin_set(terms[0].rows, problem.region).nearest(*problem.centre)
+        return nearest(problem, leximin_set_within_limits(terms[0].rows, problem.region))
     if all(term.principle.linear for term in terms):
         return _nearest_on_face(problem, terms, model, found)
     # Under a strictly convex norm all optima have the same residuals, so a cell can move only
     # within a stretch that satisfies everyone.
     x = _refined(problem, terms, found)
-    low, high = problem.rows.within(0.0)
-    free = low < high
-    region = problem.region.narrowed(np.where(free, low, x), np.where(free, high, x))
-    return region.nearest(*problem.centre)
+    low, high = problem.common_ground
+    free = (
+        (low < high)
+        & (low - SLACK * problem.region.span <= x)
+        & (x <= high + SLACK * problem.region.span)
+    )
+    low, high = np.where(free, np.minimum(low, x), x), np.where(free, np.maximum(high, x), x)
+    return nearest(problem, problem.region.narrowed(low, high)) if free.any() else x
+
+
+def nearest(problem: Problem, region: Region) -> Floats | None:
+    """The point of least spread in a part of F."""
+    x = region.nearest(*problem.centre)
+    if region.meets_limits(x):
+        return x
+    model = Model(problem, region, [])
+    return _minimiser(model, model.spread(), model.constraints, "clarabel")
 
 
 def _refined(problem: Problem, terms: list[Term], found: Solution) -> Floats:
     """Over a cone, x is only as exact as the square root of the gap. A second pass mends that."""
-    model = Model(problem, terms, near=found.x)
+    model = Model(problem, problem.region, terms, near=found.x)
     x = _minimiser(model, model.objective, model.constraints, found.solver)
     return x if x is not None and objective(terms, x) <= found.value * (1 + 1e-12) else found.x
 
 
 def _minimiser(model: Model, cost: Any, constraints: list[Any], solver: str) -> Floats | None:
     programme = cp.Problem(cp.Minimize(cost), constraints)
-    solved = any(_run(programme, solver, options) == cp.OPTIMAL for options in ATTEMPTS[solver])
+    solved = any(run(programme, solver, options) == cp.OPTIMAL for options in ATTEMPTS[solver])
     return model.point() if solved else None
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from folkmoot.arrays import Floats
-from folkmoot.principles.base import Term
+from folkmoot.principles.base import Term, objective
 from folkmoot.region import Region
 
 
@@ -15,6 +15,7 @@ class Prices(NamedTuple):
 
     above: Floats
     below: Floats
+    shares: Floats | None = None  # by ballot, for a principle of whole ballots
 
 
 class Solution(NamedTuple):
@@ -23,6 +24,7 @@ class Solution(NamedTuple):
     bound: float  # proven: no feasible point has a smaller objective
     solver: str
     prices: Sequence[Prices] = ()  # the proof, term by term, where it is a dual one
+    cut_short: bool = False  # a time limit stopped the search
 
     @property
     def gap(self) -> float:
@@ -33,7 +35,7 @@ def admissible(term: Term, prices: Prices) -> Prices:
     """The prices, reduced until (above + below) · r ≤ coefficient · principle(r) for all r ≥ 0."""
     above, below = np.maximum(prices.above, 0.0), np.maximum(prices.below, 0.0)
     asked = (above + below) / term.coefficient
-    allowed = term.principle.admissible(term.rows, asked)
+    allowed = term.principle.admissible(term.rows, asked, prices.shares)
     share = np.divide(allowed, asked, out=np.zeros(len(asked)), where=asked > 0)
     return Prices(above * share, below * share)
 
@@ -45,7 +47,7 @@ def minorant(terms: Sequence[Term], prices: Sequence[Prices], x: Floats) -> tupl
     Σ w · (above · (z − high) + below · (low − z)). Measuring from x avoids cancellation.
     """
     height, slope = 0.0, np.zeros(len(x))
-    for term, (above, below) in zip(terms, prices, strict=True):
+    for term, (above, below, _) in zip(terms, prices, strict=True):
         rows = term.rows
         at, up, down = x[rows.cell], rows.weight * above, rows.weight * below
         height += float(up @ (at - rows.high) + down @ (rows.low - at))
@@ -54,10 +56,21 @@ def minorant(terms: Sequence[Term], prices: Sequence[Prices], x: Floats) -> tupl
 
 
 def certify(
-    region: Region, terms: Sequence[Term], prices: Sequence[Prices], x: Floats, solver: str
+    region: Region,
+    terms: list[Term],
+    prices: Sequence[Prices],
+    x: Floats,
+    solver: str,
+    tolls: Floats | None = None,
 ) -> Solution:
-    """x with its objective, and the least of the prices' plane over F as the bound."""
+    """x with its objective, and the least of the prices' plane over F as the bound.
+
+    On F, adding tolls · (matrix @ z − bound) can only lower the plane, for any tolls ≥ 0.
+    """
     prices = [admissible(term, asked) for term, asked in zip(terms, prices, strict=True)]
     height, slope = minorant(terms, prices, x)
-    value = sum(term.coefficient * term.norm(x) for term in terms)
-    return Solution(x, value, height + region.least(slope) - float(slope @ x), solver, prices)
+    if region.limits is not None and tolls is not None:
+        tolls = np.maximum(tolls, 0.0)
+        height += float(tolls @ (region.limits.matrix @ x - region.limits.bound))
+        slope += tolls @ region.limits.matrix
+    return Solution(x, objective(terms, x), height + region.descent(slope, x), solver, prices)

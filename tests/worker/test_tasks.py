@@ -45,7 +45,7 @@ def test_a_solve_may_outlast_its_lease_and_holds_no_lock(database, caller, monke
     def presolve(*_):
         beyond = now() + 3 * policy.lease
         wait_for(lambda: lease_ends() > beyond, "the lease to be renewed", timeout=10)
-        return 1.0
+        return pipeline.Optimum(1.0)
 
     monkeypatch.setattr(pipeline, "presolve", presolve)
     new_session(database, caller, 3, 5)

@@ -1,0 +1,25 @@
+"""`folkmoot review FILE`: what each pairwise ballot says by itself."""
+
+import argparse
+import json
+
+from cli import inputs
+from cli.tables import reviews_text
+from folkmoot.reviews import review
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    inputs.add_file(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    document = inputs.document(args)
+    reviews = review(document)
+    if args.json:
+        pairs = zip(document.ballots, reviews, strict=True)
+        named = [{"participant": ballot.participant, **each.to_dict()} for ballot, each in pairs]
+        print(json.dumps(named, indent=2))
+    else:
+        names = [each.participant or f"ballots[{n}]" for n, each in enumerate(document.ballots)]
+        print(reviews_text(names, reviews))
+    return 0

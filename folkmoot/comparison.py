@@ -1,0 +1,19 @@
+"""The paper's experiment on any session: each principle alone, beside their mix."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from folkmoot import pipeline
+from folkmoot.documents import Document
+from folkmoot.problem import TIME_LIMIT
+from folkmoot.result import Comparison
+
+
+def compare(
+    document: Document | Mapping[str, Any], solver: str = "auto", *, time_limit: float = TIME_LIMIT
+) -> Comparison:
+    """The result under each of the document's principles alone, and under their mix."""
+    problem = pipeline.pose(document, solver, time_limit)
+    optima = pipeline.presolve_all(problem)
+    alone = {name: pipeline.alone(problem, name, optimum) for name, optimum in optima.items()}
+    return Comparison(alone=alone, mix=pipeline.blend(problem, optima))

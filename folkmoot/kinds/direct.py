@@ -1,0 +1,71 @@
+"""What the kinds have in common whose cells are the alternatives themselves."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from folkmoot.arrays import Floats
+from folkmoot.errors import Fault, InputError
+from folkmoot.kinds.base import Judgements, Kind, Standing, with_nulls
+
+if TYPE_CHECKING:
+    from folkmoot.documents import Ballot, Constraint, Settings
+
+WIDEST = 1e12  # the largest size of a scale, so that squares of distances stay finite
+
+
+class Direct(Kind):
+    # In a crowd somebody holds each extreme, so p = ∞ would pull every cell to mid-scale.
+    default_principles = ("1", "2", "tail-10")
+
+    def __init__(self, settings: "Settings") -> None:
+        super().__init__(settings)
+        self.cells = self.size
+
+    def coefficients(self, constraint: "Constraint") -> Iterator[tuple[int, float]]:
+        if not isinstance(constraint.terms, dict):
+            raise InputError.at(("terms",), 'must map alternatives to numbers, as in {"A": 1}')
+        for name, coefficient in constraint.terms.items():
+            yield self.index(name, ("terms", name)), coefficient
+
+    def present(self, x: Floats) -> list[Any]:
+        return with_nulls(x)
+
+    def standing(self, x: Floats) -> Standing:
+        return Standing(x, self.box[1] - self.box[0])
+
+
+class Scored(Direct):
+    """A ballot is a number for each alternative."""
+
+    forms = ("scores",)
+
+    def read(self, ballots: Sequence["Ballot"], faults: list[Fault]) -> Judgements:
+        values = np.full((len(ballots), self.size), np.nan)
+        unread = set()
+        for index, ballot in enumerate(ballots):
+            try:
+                self.form(ballot)
+                scores = ballot.scores or {}
+                if list(scores) == self.alternatives:
+                    values[index] = list(scores.values())
+                else:
+                    cells = [self.index(name, ("scores", name)) for name in scores]
+                    values[index, cells] = list(scores.values())
+            except InputError as error:
+                faults += error.under(index)
+                unread.add(index)
+        for index, cell, cause in self._faults(values):
+            if index not in unread:
+                place = () if cell is None else (self.alternatives[cell],)
+                faults.append(Fault((index, "scores", *place), cause))
+        return self._judgements(values)
+
+    @abstractmethod
+    def _faults(self, values: Floats) -> Iterator[tuple[int, int | None, str]]:
+        """Each (ballot, alternative, cause) that is wrong among (ballots, alternatives) values."""
+
+    def _judgements(self, values: Floats) -> Judgements:
+        return Judgements(values, values)

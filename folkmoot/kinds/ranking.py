@@ -1,0 +1,99 @@
+"""Rankings: complete or partial, with ties, or any partial order."""
+
+from collections.abc import Sequence
+from graphlib import CycleError, TopologicalSorter
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from folkmoot.errors import Fault, InputError, Path
+from folkmoot.kinds.base import Judgements
+from folkmoot.kinds.direct import Direct
+
+if TYPE_CHECKING:
+    from folkmoot.documents import Ballot, Settings
+
+MOST_IN_TOTAL_ORDER = 300
+
+
+class Ranking(Direct):
+    """The best is worth m and the worst 1, so F is 1 ≤ x ≤ m with Σ x = m (m + 1) / 2.
+
+    An alternative that beats b others, loses to a and ties with t is judged to lie in
+    [1 + b + t/2, m − a − t/2]: a single point on a complete ballot.
+    """
+
+    forms = ("ranking", "prefers")
+    options = ("unranked", "total_order")
+
+    def __init__(self, settings: "Settings") -> None:
+        super().__init__(settings)
+        if self.size < 2:
+            raise InputError.at(("alternatives",), "ranking needs at least two alternatives")
+        if settings.total_order and self.size > MOST_IN_TOTAL_ORDER:
+            cause = f"takes at most {MOST_IN_TOTAL_ORDER} alternatives, not {self.size}"
+            raise InputError.at(("total_order",), cause)
+        self.box = (1.0, float(self.size))
+        self.total = self.size * (self.size + 1) / 2
+        self.unranked_last = settings.unranked != "unknown"
+        self.reading = (self.unranked_last,)
+
+    def read(self, ballots: Sequence["Ballot"], faults: list[Fault]) -> Judgements:
+        low = np.ones((len(ballots), self.size))
+        high = np.full(low.shape, float(self.size))
+        for index, ballot in enumerate(ballots):
+            try:
+                form = self.form(ballot)
+                if ballot.ranking:
+                    low[index], high[index] = self._from_tiers(ballot.ranking)
+                elif ballot.prefers:
+                    low[index], high[index] = self._from_pairs(ballot.prefers)
+                else:
+                    raise InputError.at((form,), "the ballot is empty: it ranks nothing")
+            except InputError as error:
+                faults += error.under(index)
+        return Judgements(low, high)
+
+    def _from_tiers(self, ranking: Sequence[str | list[str]]) -> tuple[list[float], list[float]]:
+        places: dict[int, float] = {}
+        for position, entry in enumerate(ranking):
+            tier = [entry] if isinstance(entry, str) else entry
+            if not tier:
+                raise InputError.at(("ranking", position), "a tie must name some alternatives")
+            place = self.size - len(places) - (len(tier) - 1) / 2
+            for inner, name in enumerate(tier):
+                path: Path = (
+                    ("ranking", position, inner) if tier is entry else ("ranking", position)
+                )
+                if (cell := self.index(name, path)) in places:
+                    raise InputError.at(path, f"{name!r} is ranked twice")
+                places[cell] = place
+        unlisted = self.size - len(places)
+        low = [1.0] * self.size
+        high = [float(unlisted if self.unranked_last else self.size)] * self.size
+        # Where the unlisted are unknown, all of them may yet come above a listed one.
+        doubt = 0 if self.unranked_last else unlisted
+        for cell, place in places.items():
+            low[cell], high[cell] = place - doubt, place
+        return low, high
+
+    def _from_pairs(self, prefers: Sequence[tuple[str, str]]) -> tuple[list[float], list[float]]:
+        worse: dict[int, list[int]] = {}
+        for position, pair in enumerate(prefers):
+            winner, loser = (self.index(pair[side], ("prefers", position, side)) for side in (0, 1))
+            worse.setdefault(winner, []).append(loser)
+        try:
+            worst_first = list(TopologicalSorter(worse).static_order())
+        except CycleError as error:
+            cycle = " over ".join(repr(self.alternatives[cell]) for cell in reversed(error.args[1]))
+            raise InputError.at(("prefers",), f"these preferences form a cycle: {cycle}") from None
+        # The transitive closure, with each set of alternatives as the bits of an integer.
+        beats, loses = [0] * self.size, [0] * self.size
+        for winner in worst_first:
+            for loser in worse.get(winner, ()):
+                beats[winner] |= beats[loser] | 1 << loser
+        for winner in reversed(worst_first):
+            for loser in worse.get(winner, ()):
+                loses[loser] |= loses[winner] | 1 << winner
+        low = [1.0 + others.bit_count() for others in beats]
+        return low, [float(self.size - others.bit_count()) for others in loses]
