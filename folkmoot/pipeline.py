@@ -66,7 +66,7 @@ def _result(
 ) -> Result:
     etas = {name: optima[name].eta for name in lambdas}
     terms = [
-        problem.term(name, weight / etas[name] if reweight and etas[name] else weight)
+        problem.term(name, weight / etas[name] if reweight and etas[name] else weight, etas[name])
         for name, weight in lambdas.items()
     ]
     solution = solvers.minimise(problem, terms)

@@ -103,8 +103,8 @@ class Problem:
         moment = rows.cell_sum(masses * (middle - origin[rows.cell]))
         return origin + moment / np.where(self.judged, mass, 1.0), mass
 
-    def term(self, name: str, coefficient: float = 1.0) -> Term:
+    def term(self, name: str, coefficient: float = 1.0, eta: float = 0.0) -> Term:
         principle = principles.named(name)
         if name not in self._condensed:
             self._condensed[name] = principle.condense(self)
-        return Term(principle, self._condensed[name], coefficient)
+        return Term(principle, self._condensed[name], coefficient, eta)

@@ -74,6 +74,7 @@ class Term(NamedTuple):
     principle: Principle
     rows: Rows
     coefficient: float
+    eta: float = 0.0  # the principle's least value over F, where a pre-solve has found it
 
     def norm(self, x: Floats) -> float:
         return self.principle.value(self.rows, self.rows.residuals(x))
