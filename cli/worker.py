@@ -19,7 +19,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=options.count,
         default=options.default_processes(),
         metavar="N",
-        help="steps solved at once, each in its own process (default: %(default)s)",
+        help="steps solved at once in each lane, each in its own process (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--lane",
+        choices=("quick", "slow"),
+        help="take only short steps, or only long ones (default: both, in separate processes)",
     )
 
 
@@ -30,5 +35,5 @@ def run(args: argparse.Namespace) -> int:
     from worker.main import run_worker
 
     check_setup()
-    run_worker(args.concurrency)
+    run_worker(args.concurrency, args.lane)
     return 0

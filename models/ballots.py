@@ -8,6 +8,9 @@ from sqlalchemy import bindparam, delete, insert, select, update
 
 from folkmoot.documents import Ballot, Settings, parse
 from folkmoot.errors import Fault, InputError
+from folkmoot.principles.rules import check_turnout
+from folkmoot.result import Review
+from folkmoot.reviews import review_ballot
 from folkmoot.tally import Tally
 from models import access
 from models.access import Caller
@@ -17,6 +20,7 @@ from models.statements import Page, page
 from models.tables import BallotRow, ChangeRow, Json, SessionRow, now
 
 CHUNK = 1000  # ballots held in memory, or named in one statement, at a time
+MOST_REVIEWS = 1000  # a larger batch is an import, and nobody waits to read its reviews
 
 _IN_SESSION = BallotRow.session_id == bindparam("session")
 _FORMER = select(BallotRow.participant, BallotRow.content).where(
@@ -28,11 +32,13 @@ _REPLACE = update(BallotRow).where(_IN_SESSION, BallotRow.participant == bindpar
 class Cast(NamedTuple):
     revision: int
     created: bool  # False if it replaced an earlier ballot
+    review: Review | None  # None where the kind has nothing to report
 
 
 class CastBatch(NamedTuple):
     revision: int
     participants: list[str]  # in the order given, generated ids included
+    reviews: list[Review]  # in that order, or none at all
 
 
 def cast(
@@ -50,7 +56,7 @@ def cast(
         except InputError as error:
             raise InputError(Fault(path[1:], message) for path, message in error.faults) from None
         created = store(db, session, contents)
-    return Cast(session.revision, bool(created))
+    return Cast(session.revision, bool(created), review_ballot(session.settings, ballot))
 
 
 def cast_batch(
@@ -67,7 +73,9 @@ def cast_batch(
         if session.counting_since != seen.counting_since:
             Tally.of(session.settings, ballots)
         store(db, session, contents)
-    return CastBatch(session.revision, list(contents))
+    reviewed = ballots if len(ballots) <= MOST_REVIEWS else ()
+    reviews = (review_ballot(session.settings, ballot) for ballot in reviewed)
+    return CastBatch(session.revision, list(contents), list(filter(None, reviews)))
 
 
 def withdraw(database: Database, caller: Caller, session_id: str, participant: str) -> int:
@@ -112,7 +120,10 @@ def advance(session: SessionRow) -> None:
 
 
 def store(db: Db, session: SessionRow, contents: dict[str, Json]) -> int:
-    """Write checked ballots into a locked session. Returns how many participants are new."""
+    """Write checked ballots into a locked session. Returns how many participants are new.
+
+    Raises InputError if they are more than the session's principles can take.
+    """
     if not contents:
         return 0
     advance(session)
@@ -137,6 +148,7 @@ def store(db: Db, session: SessionRow, contents: dict[str, Json]) -> int:
         _record(db, session, part, [contents[who] for who in chunk], list(former.values()))
         created += len(new)
     session.participants += created
+    check_turnout(session.settings, session.participants)
     return created
 
 

@@ -61,7 +61,7 @@ def record(db: Db, session: SessionRow, run: RunRow) -> None:
         return
     newest = run.revision >= _or_earliest(session.failed_revision)
     if run.error is None:
-        db.merge(ConsensusRow(session_id=session.id, result=run.result))
+        db.merge(ConsensusRow(session_id=session.id, run_id=run.id, result=run.result))
         session.solved_revision = run.revision
         if newest:
             session.failed_revision = session.error = None

@@ -9,3 +9,7 @@ class UnknownCallerError(FolkmootError):
 
 class NotFoundError(FolkmootError):
     """It does not exist, or it is somebody else's: the caller cannot tell which."""
+
+
+class ConflictError(FolkmootError):
+    """It exists, but is not in a state that allows this."""

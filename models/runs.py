@@ -6,16 +6,21 @@ from typing import NamedTuple
 from sqlalchemy import select
 from sqlalchemy.orm import selectinload
 
-from folkmoot.problem import check
+from folkmoot.documents import Settings
+from folkmoot.errors import InputError
+from folkmoot.principles.rules import check_turnout, needs_whole_ballots
 from models import access
 from models.access import Caller
 from models.database import Database, Db
 from models.statements import Page, page
-from models.tables import Json, RunRow, SessionRow, Status, StepRow, Trigger, new_id, now
+from models.tables import Json, Lane, RunRow, SessionRow, Status, StepRow, Trigger, new_id, now
 
 SNAPSHOT = "snapshot"
 ETA = "eta:"  # followed by the principle's name
 CONSENSUS = "consensus"
+
+MOST_PRINCIPLES = 1000  # each is a step
+LONG_COUNT = 20_000  # ballots: counting more afresh is work for the slow lane
 
 
 class StepId(NamedTuple):
@@ -23,6 +28,11 @@ class StepId(NamedTuple):
 
     run_id: str
     name: str
+    lane: str = Lane.QUICK
+
+    @classmethod
+    def of(cls, step: StepRow) -> "StepId":
+        return cls(step.run_id, step.name, step.lane)
 
 
 class Policy(NamedTuple):
@@ -36,17 +46,36 @@ class Policy(NamedTuple):
         return now() + self.republish
 
 
+def check_length(settings: Settings) -> None:
+    """Raise InputError if a run under these settings would have too many steps."""
+    if (count := len(settings.principles)) > MOST_PRINCIPLES:
+        cause = f"a run takes at most {MOST_PRINCIPLES} principles, not {count}"
+        raise InputError.at(("principles",), cause)
+
+
+def settings_under(what_if: Json | None, settings: Settings) -> Settings:
+    return settings.what_if(**what_if) if what_if else settings
+
+
+def needs_own_tally(settings: Settings, tried: Settings) -> bool:
+    """Whether a what-if needs whole ballots, which the session's own tally does not keep."""
+    return needs_whole_ballots(tried) and not needs_whole_ballots(settings)
+
+
 def request(
     database: Database, caller: Caller, session_id: str, what_if: Json | None, policy: Policy
 ) -> RunRow:
     """Commit a run, for the caller to publish. `what_if` holds the settings to try instead."""
-    if what_if is not None:
-        with database.read() as db:
-            settings = access.find_session(db, caller, session_id).settings
-        check(settings.what_if(**what_if))
+    with database.read() as db:
+        seen = access.find_session(db, caller, session_id)
+    # A what-if leaves the constraints as they are, so they need no second check.
+    tried = settings_under(what_if, seen.settings)
+    check_length(tried)
+    check_turnout(tried, seen.participants)
+    recount = needs_own_tally(seen.settings, tried)
     with database.write() as db:
         session = access.find_session(db, caller, session_id, lock=True)
-        return _add(db, session, Trigger.REQUEST, what_if, policy)
+        return _add(db, session, Trigger.REQUEST, policy, what_if, recount)
 
 
 def start_due(database: Database, policy: Policy, limit: int) -> list[StepId]:
@@ -74,8 +103,8 @@ def start_due(database: Database, policy: Policy, limit: int) -> list[StepId]:
         for session in db.scalars(due.where(SessionRow.id.in_(locked))).all():
             session.due_at = None
             if session.revision not in (session.solved_revision, session.failed_revision):
-                run = _add(db, session, Trigger.AUTOMATIC, None, policy)
-                started.append(StepId(run.id, SNAPSHOT))
+                run = _add(db, session, Trigger.AUTOMATIC, policy)
+                started.append(StepId.of(run.steps[0]))
         return started
 
 
@@ -98,11 +127,26 @@ def list_page(
 
 
 def _add(
-    db: Db, session: SessionRow, trigger: Trigger, what_if: Json | None, policy: Policy
+    db: Db,
+    session: SessionRow,
+    trigger: Trigger,
+    policy: Policy,
+    what_if: Json | None = None,
+    recount: bool = False,
 ) -> RunRow:
-    first = StepRow(name=SNAPSHOT, position=0, status=Status.QUEUED, due_at=policy.republish_at())
+    counted = max(session.solved_revision or -1, session.failed_revision or -1)
+    afresh = recount or counted < session.counting_since
+    run_id = new_id()
+    first = StepRow(
+        run_id=run_id,
+        name=SNAPSHOT,
+        position=0,
+        status=Status.QUEUED,
+        lane=Lane.SLOW if afresh and session.participants > LONG_COUNT else Lane.QUICK,
+        due_at=policy.republish_at(),
+    )
     run = RunRow(
-        id=new_id(),
+        id=run_id,
         session_id=session.id,
         triggered_by=trigger,
         what_if=what_if,

@@ -5,9 +5,10 @@ import json
 from sqlalchemy import delete
 
 from folkmoot.documents import Document, Settings, parse
+from folkmoot.principles.rules import check_turnout
 from folkmoot.problem import check
 from folkmoot.tally import Tally
-from models import access, ballots
+from models import access, ballots, runs
 from models.access import Caller
 from models.database import Database, Db
 from models.statements import Page, page
@@ -16,7 +17,8 @@ from models.tables import Json, SessionRow
 
 def create(database: Database, caller: Caller, document: Document) -> SessionRow:
     settings = document.settings
-    check(settings)
+    runs.check_length(settings)
+    check(settings, len(document.ballots))
     Tally.of(settings, document.ballots)
     contents = ballots.by_participant(document.ballots)
     with database.write() as db:
@@ -44,21 +46,25 @@ def list_page(
 def edit(database: Database, caller: Caller, session_id: str, fields: Json) -> SessionRow:
     """Replace each named field, whole. Refused if a stored ballot would no longer be valid."""
     while True:
-        # Checking every ballot is slow, so it happens while people go on voting.
-        with database.read() as db:
-            seen = access.find_session(db, caller, session_id)
-            settings = parse(Settings, {**seen.settings.to_dict(), **fields})
-            check(settings)
-            recount = settings.counting_key != seen.settings.counting_key
-            if recount:
+        # The checks are slow, so they happen while people go on voting.
+        seen = read(database, caller, session_id)
+        settings = parse(Settings, {**seen.settings.to_dict(), **fields})
+        recount = settings.counting_key != seen.settings.counting_key
+        resolve = settings.result_key != seen.settings.result_key
+        if resolve:
+            runs.check_length(settings)
+            check(settings, seen.participants)
+        if recount:
+            with database.read() as db:
                 _recheck(db, session_id, settings, since=0)
         with database.write() as db:
             session = access.find_session(db, caller, session_id, lock=True)
             if session.settings_json != seen.settings_json:
                 continue  # another edit came first: apply this one on top of it
+            check_turnout(settings, session.participants)
             if recount and session.revision != seen.revision:
                 _recheck(db, session_id, settings, since=seen.revision)
-            if recount or settings.result_key != seen.settings.result_key:
+            if recount or resolve:
                 ballots.advance(session)
             if recount:
                 session.counting_since = session.revision

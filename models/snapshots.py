@@ -62,8 +62,10 @@ def save(db: Db, snapshot: Snapshot) -> None:
 
 
 def load(db: Db, run: RunRow) -> Snapshot:
+    """The run's snapshot, with the run's own tally if it has one."""
     row = db.get_one(SnapshotRow, (run.session_id, run.revision))
-    return Snapshot(row.session_id, row.revision, row.settings, Tally.from_bytes(row.tally))
+    tally = Tally.from_bytes(run.tally or row.tally)
+    return Snapshot(row.session_id, row.revision, row.settings, tally)
 
 
 def prune(db: Db, session_id: str) -> None:

@@ -3,17 +3,23 @@
 Each is safe to repeat. Those that queue steps return them, to be published after the commit.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 from sqlalchemy import select, update
 
-from models import consensus, snapshots
+from folkmoot.documents import Settings
+from folkmoot.pipeline import Optimum
+from folkmoot.principles.rules import check_turnout
+from folkmoot.tally import Tally
+from models import ballots, consensus, runs, snapshots
 from models.database import Database, Db
 from models.runs import CONSENSUS, ETA, SNAPSHOT, Policy, StepId
 from models.snapshots import Snapshot
-from models.tables import Json, RunRow, SessionRow, Status, StepRow, now
+from models.tables import Json, Lane, RunRow, SessionRow, Status, StepRow, now
+
+LONG_LIST = 12  # principles: more would crowd the quick lane, however short each step
 
 
 class ClaimLostError(Exception):
@@ -33,8 +39,9 @@ class Claim:
 @dataclass(frozen=True)
 class Inputs:
     snapshot: Snapshot
-    what_if: Json | None
-    etas: dict[str, float]  # those solved so far, by principle
+    settings: Settings  # the snapshot's, under the run's what-if
+    own_tally: Tally | None  # in the first step, where the snapshot's tally will not do
+    optima: dict[str, Optimum]  # in the final step, by principle
 
 
 def claim(database: Database, step: StepId, process: str, policy: Policy) -> Claim | None:
@@ -43,7 +50,7 @@ def claim(database: Database, step: StepId, process: str, policy: Policy) -> Cla
         run = db.get(RunRow, step.run_id, with_for_update={"key_share": True})
         attempt = db.scalar(
             update(StepRow)
-            .filter_by(run_id=step.run_id, name=step.name, status=Status.QUEUED)
+            .filter_by(run_id=step.run_id, name=step.name, lane=step.lane, status=Status.QUEUED)
             .values(
                 status=Status.RUNNING,
                 attempts=StepRow.attempts + 1,
@@ -71,39 +78,67 @@ def renew(database: Database, claim: Claim, policy: Policy) -> None:
 def read_inputs(database: Database, claim: Claim) -> Inputs:
     """What the step works on: a new snapshot for a run's first step, and that one for the rest."""
     with database.read() as db:
-        run, _ = _verify(db.get(RunRow, claim.run_id), claim)
+        run, _ = _verify(db, db.get(RunRow, claim.run_id), claim)
         if claim.name == SNAPSHOT:
-            snapshot = snapshots.take(db, db.get_one(SessionRow, run.session_id))
-        else:
-            snapshot = snapshots.load(db, run)
-        etas = {step.name.removeprefix(ETA): step.eta for step in run.steps if step.eta is not None}
-        return Inputs(snapshot, run.what_if, etas)
+            return _count(db, run)
+        snapshot = snapshots.load(db, run)
+        optima = {
+            step.name.removeprefix(ETA): Optimum(step.eta, step.cut_short)
+            for step in (run.steps if claim.name == CONSENSUS else ())
+            if step.eta is not None
+        }
+    return Inputs(snapshot, runs.settings_under(run.what_if, snapshot.settings), None, optima)
 
 
 def finish_snapshot(
-    database: Database, claim: Claim, snapshot: Snapshot, principles: Iterable[str], policy: Policy
+    database: Database, claim: Claim, inputs: Inputs, principles: Collection[str], policy: Policy
 ) -> list[StepId]:
     """Tie the run to its snapshot, and lay out one pre-solve per principle and the final step."""
+    own_tally = inputs.own_tally and inputs.own_tally.to_bytes()
+    lane = Lane.SLOW if len(principles) > LONG_LIST else Lane.QUICK
     with _reporting(database, claim) as (db, run, step):
-        snapshots.save(db, snapshot)
-        run.revision = snapshot.revision
+        snapshots.save(db, inputs.snapshot)
+        run.revision, run.tally = inputs.snapshot.revision, own_tally
         _end(step, Status.SUCCEEDED)
-        known = _known_etas(db, run)
-        for name in (*(ETA + principle for principle in principles), CONSENSUS):
-            new = StepRow(name=name, position=len(run.steps), status=Status.WAITING)
+        names = [ETA + principle for principle in principles]
+        known = _known_optima(db, run, names)
+        for name in (*names, CONSENSUS):
+            new = StepRow(name=name, position=len(run.steps), status=Status.WAITING, lane=lane)
             run.steps.append(new)
             if name in known:
-                new.eta, new.started_at = known[name], now()
+                (new.eta, new.alone), new.started_at = known[name], now()
                 _end(new, Status.SUCCEEDED)
-        return _release(run, policy)
+        db.flush()
+        *earlier, final = run.steps
+        return _queue(
+            [each for each in earlier if each.status == Status.WAITING] or [final], policy
+        )
 
 
-def finish_presolve(database: Database, claim: Claim, eta: float, policy: Policy) -> list[StepId]:
+def finish_presolve(
+    database: Database, claim: Claim, optimum: Optimum, alone: Json | None, policy: Policy
+) -> list[StepId]:
     """Store η. The run is locked, so exactly one pre-solve finds that it was the last."""
-    with _reporting(database, claim, lock_session=False) as (_, run, step):
-        step.eta = eta
+    with _reporting(database, claim, lock_session=False) as (db, run, step):
+        step.eta, step.cut_short, step.alone = float(optimum.eta), bool(optimum.cut_short), alone
         _end(step, Status.SUCCEEDED)
-        return _release(run, policy)
+        unfinished = select(StepRow).filter_by(run_id=run.id, finished_at=None).limit(2)
+        left = db.scalars(unfinished).all()
+        return _queue(left, policy) if [each.name for each in left] == [CONSENSUS] else []
+
+
+def move_to_slow_lane(database: Database, claim: Claim, policy: Policy) -> list[StepId]:
+    """Give the step back at no cost in attempts, and take the rest of its run along."""
+    with _reporting(database, claim, lock_session=False) as (_, run, step):
+        step.status, step.attempts = Status.QUEUED, step.attempts - 1
+        moved = [
+            each
+            for each in run.steps
+            if each.lane == Lane.QUICK and each.status in (Status.QUEUED, Status.WAITING)
+        ]
+        for each in moved:
+            each.lane = Lane.SLOW
+        return _queue([each for each in moved if each.status == Status.QUEUED], policy)
 
 
 def finish_run(database: Database, claim: Claim, result: Json | None) -> None:
@@ -144,37 +179,45 @@ def _reporting(
             session = select(SessionRow.id).filter_by(id=claim.session_id)
             db.execute(session.with_for_update(key_share=True))
         run = db.get(RunRow, claim.run_id, with_for_update={"key_share": True})
-        yield db, *_verify(run, claim)
+        yield db, *_verify(db, run, claim)
 
 
-def _verify(run: RunRow | None, claim: Claim) -> tuple[RunRow, StepRow]:
-    if run is not None:
-        for step in run.steps:
-            held = step.status == Status.RUNNING and step.attempts == claim.attempt
-            if step.name == claim.name and held:
-                return run, step
+def _verify(db: Db, run: RunRow | None, claim: Claim) -> tuple[RunRow, StepRow]:
+    step = db.get(StepRow, (claim.run_id, claim.name))
+    if run and step and step.status == Status.RUNNING and step.attempts == claim.attempt:
+        return run, step
     raise ClaimLostError
 
 
-def _known_etas(db: Db, run: RunRow) -> dict[str, float | None]:
-    """The η that other runs found on the same snapshot, by step name."""
+def _count(db: Db, run: RunRow) -> Inputs:
+    """Raises InputError if votes or edits have made the what-if invalid since it was accepted."""
+    session = db.get_one(SessionRow, run.session_id)
+    settings = runs.settings_under(run.what_if, session.settings)
+    check_turnout(settings, session.participants)
+    own_tally = None
+    if runs.needs_own_tally(session.settings, settings):
+        own_tally = Tally.total(ballots.tallies(db, session.id, settings))
+    return Inputs(snapshots.take(db, session), settings, own_tally, {})
+
+
+def _known_optima(
+    db: Db, run: RunRow, names: list[str]
+) -> dict[str, tuple[float | None, Json | None]]:
+    """(η, result alone) by step name, where another run fully solved that step on this snapshot."""
     query = (
-        select(StepRow.name, StepRow.eta)
+        select(StepRow.name, StepRow.eta, StepRow.alone)
         .join_from(RunRow, StepRow)
         .where(RunRow.session_id == run.session_id, RunRow.revision == run.revision)
-        .where(StepRow.eta.is_not(None))
+        .where(StepRow.name.in_(names), StepRow.alone.is_not(None), ~StepRow.cut_short)
+        .where(StepRow.attempts > 0)  # the originals, and not their copies
     )
-    return {row.name: row.eta for row in db.execute(query)}
+    return {name: (eta, alone) for name, eta, alone in db.execute(query)}
 
 
-def _release(run: RunRow, policy: Policy) -> list[StepId]:
-    """Queue the waiting pre-solves or, once they have all succeeded, the final step."""
-    *earlier, final = run.steps
-    unfinished = [step for step in earlier if step.status != Status.SUCCEEDED] or [final]
-    ready = [step for step in unfinished if step.status == Status.WAITING]
+def _queue(ready: Collection[StepRow], policy: Policy) -> list[StepId]:
     for step in ready:
         step.status, step.due_at = Status.QUEUED, policy.republish_at()
-    return [StepId(run.id, step.name) for step in ready]
+    return [StepId.of(step) for step in ready]
 
 
 def _end(step: StepRow, status: Status) -> None:
@@ -190,7 +233,7 @@ def _fail_run(db: Db, run: RunRow, reason: str) -> None:
 
 
 def _end_run(db: Db, run: RunRow, status: Status) -> None:
-    run.status, run.finished_at = status, now()
+    run.status, run.finished_at, run.tally = status, now(), None
     consensus.record(db, db.get_one(SessionRow, run.session_id), run)
     db.flush()
     snapshots.prune(db, run.session_id)

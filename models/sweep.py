@@ -8,7 +8,7 @@ from models import steps
 from models.database import Database
 from models.runs import Policy, StepId
 from models.steps import Claim, ClaimLostError
-from models.tables import RunRow, Status, StepRow, now
+from models.tables import Lane, RunRow, Status, StepRow, now
 
 
 def expire_leases(database: Database, policy: Policy, limit: int) -> None:
@@ -30,7 +30,7 @@ def expire_leases(database: Database, policy: Policy, limit: int) -> None:
 def take_unclaimed(database: Database, policy: Policy, limit: int) -> list[StepId]:
     """The queued steps that are due to be published again. Their wait starts afresh."""
     overdue = (
-        select(StepRow.run_id, StepRow.name)
+        select(StepRow.run_id, StepRow.name, StepRow.lane)
         .where(StepRow.due_at <= now(), StepRow.status == Status.QUEUED)
         .order_by(StepRow.due_at)
         .limit(limit)
@@ -40,14 +40,15 @@ def take_unclaimed(database: Database, policy: Policy, limit: int) -> list[StepI
             return []
     with database.write() as db:
         found = [StepId(*row) for row in db.execute(overdue.with_for_update(skip_locked=True))]
-        taken = update(StepRow).where(tuple_(StepRow.run_id, StepRow.name).in_(found))
+        keys = [(step.run_id, step.name) for step in found]
+        taken = update(StepRow).where(tuple_(StepRow.run_id, StepRow.name).in_(keys))
         db.execute(taken.values(due_at=policy.republish_at()))
         return found
 
 
-def count_queued(database: Database) -> int:
+def count_queued(database: Database, lane: Lane) -> int:
     queued = select(func.count()).where(
-        StepRow.due_at.is_not(None), StepRow.status == Status.QUEUED
+        StepRow.due_at.is_not(None), StepRow.status == Status.QUEUED, StepRow.lane == lane
     )
     with database.read() as db:
         return db.scalars(queued).one()

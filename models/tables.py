@@ -50,6 +50,13 @@ class Trigger(StrEnum):
     REQUEST = "request"
 
 
+class Lane(StrEnum):
+    """Each has its own queue and processes, so that a long step keeps no short one waiting."""
+
+    QUICK = "quick"
+    SLOW = "slow"
+
+
 class UtcDateTime(TypeDecorator[datetime]):
     """An instant that reads back in UTC, although SQLite stores no zone."""
 
@@ -160,6 +167,10 @@ class ConsensusRow(Base):
 
     session_id: Mapped[str] = mapped_column(_part_of("sessions"), primary_key=True)
     result: Mapped[Json | None]
+    # Checked at commit, since deleting a session takes this row and the run in either order.
+    run_id: Mapped[str] = mapped_column(
+        ForeignKey("runs.id", deferrable=True, initially="DEFERRED"), unique=True
+    )
 
 
 class BallotRow(Base):
@@ -215,6 +226,8 @@ class RunRow(Base):
     # The session's revision when the run was made, then that of its snapshot.
     revision: Mapped[int]
     result: Mapped[Json | None] = mapped_column(deferred=True)
+    # Until the run ends: whole ballots, where its what-if needs them and the snapshot has none.
+    tally: Mapped[bytes | None] = mapped_column(deferred=True)
     error: Mapped[str | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
     finished_at: Mapped[datetime | None]
@@ -230,10 +243,14 @@ class StepRow(Base):
     name: Mapped[str] = mapped_column(primary_key=True)
     position: Mapped[int]
     status: Mapped[str]
+    lane: Mapped[str]
     attempts: Mapped[int] = mapped_column(default=0)
     # Queued: when to publish it again. Running: when its lease ends.
     due_at: Mapped[datetime | None]
     process: Mapped[str | None]  # host:pid of the latest attempt
     eta: Mapped[float | None]
+    cut_short: Mapped[bool] = mapped_column(default=False)  # η is only the best found in time
+    # The result if this step's principle decided alone.
+    alone: Mapped[Json | None] = mapped_column(deferred=True)
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None]

@@ -6,12 +6,19 @@ from flask_swagger_ui import get_swaggerui_blueprint
 from pydantic_core import to_jsonable_python
 
 from web import addresses, health, problems
-from web.api import ballots, consensus, openapi, runs, sessions
+from web.api import ballots, comparisons, consensus, openapi, principles, runs, sessions
 from web.service import Service
 from web.settings import WebSettings
 
 API_PREFIX = "/api/v1"
-RESOURCES = (sessions.resource, ballots.resource, consensus.resource, runs.resource)
+RESOURCES = (
+    sessions.resource,
+    ballots.resource,
+    consensus.resource,
+    runs.resource,
+    comparisons.resource,
+    principles.resource,
+)
 
 
 class _Json(DefaultJSONProvider):

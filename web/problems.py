@@ -10,7 +10,7 @@ from werkzeug.exceptions import BadRequest, HTTPException
 
 from folkmoot.errors import Fault, InputError
 from models.database import OUTAGES
-from models.errors import NotFoundError, UnknownCallerError
+from models.errors import ConflictError, NotFoundError, UnknownCallerError
 
 MEDIA_TYPE = "application/problem+json"
 RETRY_SECONDS = 2
@@ -50,6 +50,8 @@ def render(error: Exception) -> Response:
             return _problem(401, str(error), headers={"WWW-Authenticate": "Bearer"})
         case NotFoundError():
             return _problem(404, str(error))
+        case ConflictError():
+            return _problem(409, str(error))
         case HTTPException():
             headers = {name: value for name, value in error.get_headers() if name != "Content-Type"}
             return _problem(error.code or 500, str(error.description), headers=headers)

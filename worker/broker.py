@@ -9,10 +9,10 @@ from kombu.exceptions import OperationalError
 from redis import RedisError
 
 from models.runs import StepId
+from models.tables import Lane
 from worker import sqlite_transport
 from worker.settings import WorkerSettings
 
-QUEUE = "folkmoot.steps"
 TASK = "folkmoot.step"
 
 BROKER_OUTAGES = (OperationalError, RedisError)
@@ -20,10 +20,16 @@ BROKER_OUTAGES = (OperationalError, RedisError)
 log = logging.getLogger(__name__)
 
 
+def queue_of(lane: str) -> str:
+    return f"folkmoot.{lane}"
+
+
 def create_celery(settings: WorkerSettings) -> Celery:
     """The configuration that publishers and workers share."""
     app = Celery("folkmoot", set_as_current=False)
-    app.conf.update(task_default_queue=QUEUE, task_ignore_result=True, accept_content=["json"])
+    app.conf.update(
+        task_default_queue=queue_of(Lane.QUICK), task_ignore_result=True, accept_content=["json"]
+    )
     if settings.broker_url is None:
         path = settings.data_dir.resolve() / "broker.sqlite3"
         app.conf.update(
@@ -49,15 +55,17 @@ class Broker:
         """Announce committed steps. Never raises: the sweep publishes whatever stays unclaimed."""
         try:
             for step in steps:
-                self._app.send_task(TASK, args=tuple(step), ignore_result=True)
+                self._app.send_task(
+                    TASK, args=tuple(step), queue=queue_of(step.lane), ignore_result=True
+                )
         except Exception as error:
             log.warning("could not publish, the sweep will try again: %s", error)
 
-    def depth(self) -> int:
-        """How many messages wait. Declares the queue if it is new."""
+    def depth(self, lane: Lane) -> int:
+        """How many messages wait in a lane. Declares its queue if it is new."""
         with self._app.connection_for_write() as connection:
             channel: Any = connection.default_channel
-            return int(channel.queue_declare(QUEUE).message_count)
+            return int(channel.queue_declare(queue_of(lane)).message_count)
 
     def prune(self) -> None:
         """Drop delivered messages from the SQLite file. Redis keeps none."""

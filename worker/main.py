@@ -2,37 +2,50 @@
 
 import signal
 import threading
-from functools import cache
+from functools import cache, partial
 
 from threadpoolctl import threadpool_limits
 
-from models.database import Database, connect
+from models.database import connect
 from models.runs import StepId
-from worker.broker import TASK, Broker, create_celery
+from models.tables import Lane
+from worker.broker import TASK, Broker, create_celery, queue_of
+from worker.enclosure import Enclosure
+from worker.forks import keep_running
 from worker.pool import TaskPool
 from worker.scheduler import tick_until
 from worker.settings import WorkerSettings
+from worker.solves import load_solvers
+from worker.tasks import Performer
 
-KILL_GRACE_SECONDS = 10  # native code does not hear the soft time limit
+# The enclosure stops a solve on time. Celery's limits are for the rest, such as counting ballots.
+GRACE_SECONDS = 10
 
 
 def declare_queues() -> None:
-    """Create the queue. Call it before starting other processes, which would race to do so."""
-    Broker(WorkerSettings()).depth()
+    """Create the queues. Call it before starting other processes, which would race to do so."""
+    broker = Broker(WorkerSettings())
+    for lane in Lane:
+        broker.depth(lane)
 
 
-def run_worker(concurrency: int) -> None:
-    """Serve steps in `concurrency` processes until SIGTERM or SIGINT."""
-    # Only workers pay for the solvers, and they load them once, before forking.
-    from worker.tasks import perform
-
+def run_worker(concurrency: int, lane: str | None) -> None:
+    """Serve a lane, or each lane, in `concurrency` processes until SIGTERM or SIGINT."""
+    load_solvers()  # only workers pay for them
     threadpool_limits(1)  # the processes already fill the cores
+    if lane is None:
+        keep_running({f"{each} lane": partial(_serve, each, concurrency) for each in Lane})
+    else:
+        _serve(Lane(lane), concurrency)
+
+
+def _serve(lane: Lane, concurrency: int) -> None:
     settings = WorkerSettings()
     app = create_celery(settings)
     app.conf.update(
         task_acks_late=False,  # leases recover lost work; late acks stop the worker with Redis
-        task_soft_time_limit=settings.step_seconds,
-        task_time_limit=settings.step_seconds + KILL_GRACE_SECONDS,
+        task_soft_time_limit=settings.step_seconds + GRACE_SECONDS,
+        task_time_limit=settings.step_seconds + 2 * GRACE_SECONDS,
         worker_prefetch_multiplier=1,
         worker_enable_remote_control=False,
         broker_connection_retry_on_startup=True,
@@ -40,16 +53,18 @@ def run_worker(concurrency: int) -> None:
     )
 
     @cache
-    def connections() -> tuple[Database, Broker]:
-        """Made by each child on first use, so that none crosses a fork."""
-        return connect(settings), Broker(settings)
+    def equipment() -> tuple[Performer, Broker]:
+        """Made by each child on first use, so that no connection crosses a fork."""
+        enclosure = Enclosure(settings.step_megabytes)
+        return Performer(connect(settings), settings, enclosure), Broker(settings)
 
     @app.task(name=TASK, shared=False)
-    def step(run_id: str, name: str) -> None:
-        database, broker = connections()
-        broker.publish(perform(database, StepId(run_id, name), settings.policy))
+    def step(*message: str) -> None:
+        performer, broker = equipment()
+        broker.publish(performer.perform(StepId(*message)))
 
     app.Worker(
+        queues=[queue_of(lane)],
         pool_cls=TaskPool,
         concurrency=concurrency,
         loglevel="WARNING",

@@ -7,6 +7,7 @@ import time
 from models import runs, sweep
 from models.database import OUTAGES, Database
 from models.runs import Policy
+from models.tables import Lane
 from worker.broker import BROKER_OUTAGES, Broker
 
 BATCH = 100  # rows a transaction, so that voters on SQLite get their turn
@@ -20,10 +21,12 @@ def tick(database: Database, broker: Broker, policy: Policy) -> None:
     broker.publish(runs.start_due(database, policy, BATCH))
     sweep.expire_leases(database, policy, BATCH)
     unclaimed = sweep.take_unclaimed(database, policy, BATCH)
-    # With a message waiting for every queued step, the workers are merely busy or away, and
-    # more copies would fill the broker.
-    if unclaimed and broker.depth() < sweep.count_queued(database):
-        broker.publish(unclaimed)
+    for lane in Lane:
+        overdue = [step for step in unclaimed if step.lane == lane]
+        # With a message waiting for every queued step, the workers are merely busy or away, and
+        # more copies would fill the broker.
+        if overdue and broker.depth(lane) < sweep.count_queued(database, lane):
+            broker.publish(overdue)
 
 
 def tick_until(

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 from pydantic import Field, field_validator
 
+from folkmoot.problem import TIME_LIMIT
 from models.runs import Policy
 from models.settings import DatabaseSettings
 
@@ -14,6 +15,9 @@ class WorkerSettings(DatabaseSettings):
     republish_seconds: float = Field(default=5, gt=0, le=86_400)
     step_attempts: int = Field(default=3, ge=1)
     step_seconds: float = Field(default=600, gt=0, le=7 * 86_400)
+    step_megabytes: int = Field(default=4096, ge=1, le=2**30)
+    search_seconds: float = Field(default=TIME_LIMIT, gt=0, le=7 * 86_400)
+    quick_seconds: float = Field(default=2, gt=0, le=7 * 86_400)
     tick_seconds: float = Field(default=0.1, gt=0, le=3600)
 
     @field_validator("broker_url")

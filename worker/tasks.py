@@ -4,70 +4,98 @@ import logging
 import os
 import socket
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from celery.exceptions import SoftTimeLimitExceeded
 
-from folkmoot import pipeline
-from folkmoot.errors import FolkmootError
-from folkmoot.problem import Problem, check
+from folkmoot.errors import FolkmootError, SolveError
 from models import steps
 from models.database import OUTAGES, Database
 from models.runs import CONSENSUS, ETA, SNAPSHOT, Policy, StepId
 from models.steps import Claim, ClaimLostError
+from models.tables import Lane
+from worker.enclosure import CrashError, Enclosure
+from worker.settings import WorkerSettings
+from worker.solves import Solves
 
 log = logging.getLogger(__name__)
 
 
-def perform(database: Database, step: StepId, policy: Policy) -> list[StepId]:
-    """Do the step if it is still queued. Returns the steps to publish next."""
-    try:
-        claim = steps.claim(database, step, f"{socket.gethostname()}:{os.getpid()}", policy)
-        if claim is not None:
-            with _heartbeat(database, claim, policy):
-                return _attempt(database, claim, policy)
-    except ClaimLostError:
-        log.info("run %s, step %s: no longer ours, so its outcome is dropped", *step)
-    except OUTAGES as error:
-        log.warning("run %s, step %s: left to the sweep, the database is away: %s", *step, error)
-    return []
+class Performer:
+    """Does steps, one at a time."""
 
+    def __init__(self, database: Database, settings: WorkerSettings, enclosure: Enclosure) -> None:
+        self._database = database
+        self._settings = settings
+        self._policy = settings.policy
+        self._enclosure = enclosure
 
-def _attempt(database: Database, claim: Claim, policy: Policy) -> list[StepId]:
-    try:
-        return _work(database, claim, policy)
-    except (ClaimLostError, *OUTAGES):
-        raise
-    except FolkmootError as error:
-        steps.fail(database, claim, str(error))
-    except SoftTimeLimitExceeded:
-        steps.fail(database, claim, f"step {claim.name} ran past the time limit")
-    except MemoryError:
-        steps.fail(database, claim, f"step {claim.name} ran out of memory")
-    except Exception as error:
-        log.exception("run %s, step %s: attempt failed", claim.run_id, claim.name)
-        steps.abandon(database, claim, f"unexpected {type(error).__name__}", policy)
-    return []
-
-
-def _work(database: Database, claim: Claim, policy: Policy) -> list[StepId]:
-    """No transaction is open between reading the inputs and reporting."""
-    inputs = steps.read_inputs(database, claim)
-    snapshot = inputs.snapshot
-    settings = snapshot.settings.what_if(**inputs.what_if) if inputs.what_if else snapshot.settings
-    if claim.name == SNAPSHOT and inputs.what_if:
-        check(settings)  # the session may have been edited since the what-if was accepted
-    problem = Problem.of(settings, snapshot.tally)
-    if claim.name == SNAPSHOT:
-        return steps.finish_snapshot(database, claim, snapshot, problem.lambdas, policy)
-    if claim.name == CONSENSUS:
-        optima = {name: pipeline.Optimum(eta) for name, eta in inputs.etas.items()}
-        result = pipeline.blend(problem, optima).to_dict() if snapshot.tally.ballots else None
-        steps.finish_run(database, claim, result)
+    def perform(self, step: StepId) -> list[StepId]:
+        """Do the step if it is still queued. Returns the steps to publish next."""
+        database, policy, settings = self._database, self._policy, self._settings
+        on_trial = step.lane == Lane.QUICK and settings.quick_seconds < settings.step_seconds
+        try:
+            claim = steps.claim(database, step, f"{socket.gethostname()}:{os.getpid()}", policy)
+            if claim is not None:
+                with _heartbeat(database, claim, policy):
+                    return self._attempt(claim, on_trial)
+        except ClaimLostError:
+            log.info("run %s, step %s: no longer ours, so its outcome is dropped", *step[:2])
+        except OUTAGES as error:
+            log.warning("run %s, step %s: the database is away: %s", *step[:2], error)
         return []
-    eta = pipeline.presolve(problem, claim.name.removeprefix(ETA)).eta
-    return steps.finish_presolve(database, claim, float(eta), policy)
+
+    def _attempt(self, claim: Claim, on_trial: bool) -> list[StepId]:
+        """A step `on_trial` has only the quick lane's time, and then moves to the slow lane."""
+        database, policy, settings = self._database, self._policy, self._settings
+        try:
+            return self._work(claim, on_trial)
+        except (ClaimLostError, *OUTAGES):
+            raise
+        except FolkmootError as error:
+            steps.fail(database, claim, str(error))
+        except (TimeoutError, SoftTimeLimitExceeded) as error:
+            if on_trial and isinstance(error, TimeoutError):
+                return steps.move_to_slow_lane(database, claim, policy)
+            limit = f"{settings.step_seconds:g} s"
+            steps.fail(database, claim, f"step {claim.name} ran past the time limit of {limit}")
+        except MemoryError:
+            limit = f"{settings.step_megabytes} MB"
+            steps.fail(database, claim, f"step {claim.name} ran out of memory (limit {limit})")
+        except CrashError as error:
+            steps.abandon(database, claim, str(error), policy)
+        except Exception as error:
+            log.exception("run %s, step %s: attempt failed", claim.run_id, claim.name)
+            steps.abandon(database, claim, f"unexpected {type(error).__name__}", policy)
+        return []
+
+    def _work(self, claim: Claim, on_trial: bool) -> list[StepId]:
+        """No transaction is open between reading the inputs and reporting."""
+        database, policy, settings = self._database, self._policy, self._settings
+        inputs = steps.read_inputs(database, claim)
+        solves = Solves(inputs.settings, inputs.snapshot.tally, settings.search_seconds)
+        if claim.name == SNAPSHOT:
+            return steps.finish_snapshot(database, claim, inputs, solves.problem.lambdas, policy)
+        call = self._enclosure.call
+        end = time.monotonic() + (settings.quick_seconds if on_trial else settings.step_seconds)
+        if claim.name == CONSENSUS:
+            blend = partial(solves.blend, inputs.optima)
+            steps.finish_run(database, claim, call(end, blend) if solves.tally.ballots else None)
+            return []
+        name = claim.name.removeprefix(ETA)
+        optimum = call(end, partial(solves.presolve, name))
+        try:
+            alone = call(end, partial(solves.alone, name, optimum))
+        except (SolveError, TimeoutError, MemoryError, CrashError) as error:
+            if on_trial and isinstance(error, TimeoutError):
+                raise
+            # The consensus needs only η, so it goes ahead without this part of the comparison.
+            log.warning("run %s: no result for %s alone: %r", claim.run_id, name, error)
+            alone = None
+        return steps.finish_presolve(database, claim, optimum, alone, policy)
 
 
 @contextmanager

@@ -47,12 +47,6 @@ def upgrade() -> None:
     op.create_index("ix_sessions_organiser_id_id", "sessions", ["organiser_id", "id"])
     _partial_index("ix_sessions_due_at", "sessions", "due_at", "due_at IS NOT NULL")
     op.create_table(
-        "consensuses",
-        _parent("consensuses", "session"),
-        sa.Column("result", sa.JSON),
-        sa.PrimaryKeyConstraint("session_id", name="pk_consensuses"),
-    )
-    op.create_table(
         "ballots",
         _parent("ballots", "session"),
         sa.Column("participant", sa.Text, nullable=False),
@@ -89,6 +83,7 @@ def upgrade() -> None:
         _instant("created_at", nullable=False),
         _instant("finished_at"),
         sa.Column("result", sa.JSON),
+        sa.Column("tally", sa.LargeBinary),
         sa.PrimaryKeyConstraint("id", name="pk_runs"),
     )
     op.create_index("ix_runs_session_id_id", "runs", ["session_id", "id"])
@@ -102,17 +97,31 @@ def upgrade() -> None:
         unique=True,
     )
     op.create_table(
+        "consensuses",
+        _parent("consensuses", "session"),
+        sa.Column("run_id", sa.Text, nullable=False),
+        sa.Column("result", sa.JSON),
+        sa.PrimaryKeyConstraint("session_id", name="pk_consensuses"),
+        sa.UniqueConstraint("run_id", name="uq_consensuses_run_id"),
+        sa.ForeignKeyConstraint(
+            ["run_id"], ["runs.id"], "fk_consensuses_run_id", deferrable=True, initially="DEFERRED"
+        ),
+    )
+    op.create_table(
         "steps",
         _parent("steps", "run"),
         sa.Column("name", sa.Text, nullable=False),
         sa.Column("position", sa.BigInteger, nullable=False),
         sa.Column("status", sa.Text, nullable=False),
+        sa.Column("lane", sa.Text, nullable=False),
         sa.Column("attempts", sa.BigInteger, nullable=False),
         _instant("due_at"),
         sa.Column("process", sa.Text),
         sa.Column("eta", sa.Double),
+        sa.Column("cut_short", sa.Boolean, nullable=False),
         _instant("started_at"),
         _instant("finished_at"),
+        sa.Column("alone", sa.JSON),
         sa.PrimaryKeyConstraint("run_id", "name", name="pk_steps"),
     )
     _partial_index("ix_steps_due_at", "steps", "due_at", "due_at IS NOT NULL")

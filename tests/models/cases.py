@@ -5,7 +5,8 @@ from datetime import timedelta
 from folkmoot.documents import Ballot, Document, parse
 from models import runs, sessions
 from models.runs import Policy
-from worker.tasks import perform
+from worker.settings import WorkerSettings
+from worker.tasks import Performer
 
 PATIENT = Policy(lease=timedelta(hours=1), republish=timedelta(hours=1), attempts=2)
 HASTY = Policy(lease=timedelta(0), republish=timedelta(0), attempts=2)
@@ -28,6 +29,22 @@ def new_session(database, caller, *values, **fields):
 
 def start(database, policy=PATIENT):
     return runs.start_due(database, policy, 100)
+
+
+class InThisProcess:
+    """In place of the enclosure, so that a test can patch the library and share its database."""
+
+    def call(self, deadline, function):
+        return function()
+
+
+def perform(database, step, policy):
+    settings = WorkerSettings(
+        lease_seconds=policy.lease.total_seconds(),
+        republish_seconds=policy.republish.total_seconds(),
+        step_attempts=policy.attempts,
+    )
+    return Performer(database, settings, InThisProcess()).perform(step)
 
 
 def drain(database, queued):

@@ -5,10 +5,10 @@ from threading import Barrier
 
 import pytest
 
+from folkmoot.pipeline import Optimum
 from models import ballots, consensus, runs, sessions, steps, sweep
 from models.runs import StepId
-from tests.models.cases import HASTY, PATIENT, ballot, drain, new_session, start
-from worker.tasks import perform
+from tests.models.cases import HASTY, PATIENT, ballot, drain, new_session, perform, start
 
 
 def at_once(function, arguments):
@@ -42,7 +42,9 @@ def test_presolves_that_finish_together_release_the_final_step_once(database, ca
     final = StepId(first.run_id, "consensus")
     assert len(claims) == 6
     assert steps.claim(database, final, "", PATIENT) is None
-    released = at_once(lambda claim: steps.finish_presolve(database, claim, 1.0, PATIENT), claims)
+    released = at_once(
+        lambda claim: steps.finish_presolve(database, claim, Optimum(1.0), None, PATIENT), claims
+    )
     assert [step for some in released for step in some] == [final]
 
 
@@ -81,8 +83,8 @@ def test_an_expired_attempt_cannot_store_its_result(database, caller):
     assert sweep.take_unclaimed(database, PATIENT, 100) == []
     current = steps.claim(database, step, "alive", PATIENT)
     with pytest.raises(steps.ClaimLostError):
-        steps.finish_presolve(database, stale, 99.0, PATIENT)
-    drain(database, steps.finish_presolve(database, current, 1.5, PATIENT))
+        steps.finish_presolve(database, stale, Optimum(99.0), None, PATIENT)
+    drain(database, steps.finish_presolve(database, current, Optimum(1.5), None, PATIENT))
     assert consensus.read(database, caller, session_id).result["principles"]["2"]["eta"] == 1.5
 
 
@@ -116,4 +118,4 @@ def test_a_session_may_be_deleted_under_its_run(database, caller):
     sessions.remove(database, caller, session_id)
     assert steps.claim(database, queued, "", PATIENT) is None
     with pytest.raises(steps.ClaimLostError):
-        steps.finish_presolve(database, claim, 1.0, PATIENT)
+        steps.finish_presolve(database, claim, Optimum(1.0), None, PATIENT)

@@ -16,7 +16,7 @@ def test_casting_replacing_and_withdrawing_each_reach_the_consensus(stack):
         ("DELETE", "bo", None, 200, 4, 9),
     ]:
         reply = client.request(method, f"{path}/ballots/{who}", json=value and ballot(value))
-        assert (reply.status_code, reply.json()) == (status, {"revision": revision})
+        assert (reply.status_code, reply.json()["revision"]) == (status, revision)
         current = settled(client, path)
         assert (current["state"], current["revision"]) == ("fresh", revision)
         assert current["result"]["consensus"][0][1] == pytest.approx(mean, abs=1e-3)

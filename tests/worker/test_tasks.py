@@ -5,9 +5,8 @@ from folkmoot import pipeline
 from folkmoot.errors import SolveError
 from models import runs, sweep
 from models.tables import StepRow, now
-from tests.models.cases import HASTY, PATIENT, new_session, start
+from tests.models.cases import HASTY, PATIENT, new_session, perform, start
 from tests.support.waiting import wait_for
-from worker.tasks import perform
 
 
 @pytest.mark.parametrize(

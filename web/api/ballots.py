@@ -4,6 +4,7 @@ from flask.typing import ResponseReturnValue
 from pydantic import BaseModel, Field
 
 from folkmoot.documents import Ballot
+from folkmoot.result import Inconsistency, Review
 from folkmoot.schema import Model
 from models import ballots
 from models.access import Caller
@@ -26,8 +27,20 @@ class Stored(BaseModel):
     revision: int = Field(description="The session's revision, with this change durable in it.")
 
 
+class StoredBallot(Stored):
+    """All but `revision` is the ballot's own review, which only a pairwise ballot has."""
+
+    scores: dict[str, float] | None = Field(None, description="Null if its pairs do not connect.")
+    consistency_ratio: float | None = Field(None, description="Reported, and never refused.")
+    random_index: str | None = Field(None, description="The table behind that ratio.")
+    most_inconsistent: Inconsistency | None = None
+
+
 class StoredBatch(Stored):
     participants: list[str] = Field(description="Each ballot's participant, given or generated.")
+    reviews: list[Review] | None = Field(
+        None, description=f"Each ballot's review, for up to {ballots.MOST_REVIEWS} pairwise ones."
+    )
 
 
 class BallotPage(BaseModel):
@@ -35,13 +48,14 @@ class BallotPage(BaseModel):
     next_cursor: NextCursor
 
 
-@resource.route("PUT", ONE, {200: Stored, 201: Stored})
+@resource.route("PUT", ONE, {200: StoredBallot, 201: StoredBallot})
 def cast_ballot(
     caller: Caller, session_id: str, participant: str, body: Ballot
 ) -> ResponseReturnValue:
     """Cast a participant's ballot (201) or replace it (200)."""
     cast = ballots.cast(service().database, caller, session_id, participant, body)
-    return {"revision": cast.revision}, 201 if cast.created else 200
+    review = cast.review.to_dict() if cast.review else {}
+    return {"revision": cast.revision, **review}, 201 if cast.created else 200
 
 
 @resource.route("GET", ONE, {200: Ballot})
@@ -62,7 +76,9 @@ def cast_ballots(caller: Caller, session_id: str, body: Batch) -> Json:
 
     A known participant's ballot is replaced. A ballot with no participant gets a generated id.
     """
-    return ballots.cast_batch(service().database, caller, session_id, body.ballots)._asdict()
+    batch = ballots.cast_batch(service().database, caller, session_id, body.ballots)
+    reviews = {"reviews": [review.to_dict() for review in batch.reviews]} if batch.reviews else {}
+    return {"revision": batch.revision, "participants": batch.participants, **reviews}
 
 
 @resource.route("GET", ALL, {200: BallotPage})

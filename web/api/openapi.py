@@ -86,6 +86,7 @@ def _responses(operation: Operation, refs: Refs) -> Json:
         errors |= {422}
     if operation.body:
         errors |= {400, 413, 422}
+    errors |= {status for status in operation.replies if status >= 400}
     replies = {**operation.replies, **dict.fromkeys(sorted(errors), problems.ProblemDocument)}
     responses = {}
     for status, model in replies.items():

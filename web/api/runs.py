@@ -67,7 +67,7 @@ def start_run(caller: Caller, session_id: str, body: WhatIf) -> ResponseReturnVa
     """
     what_if = body.model_dump(exclude_none=True) or None
     run = runs.request(service().database, caller, session_id, what_if, service().settings.policy)
-    service().broker.publish([runs.StepId(run.id, runs.SNAPSHOT)])
+    service().broker.publish([runs.StepId.of(run.steps[0])])
     return _render(run), 202, {"Location": url_for(".read_run", run_id=run.id)}
 
 

@@ -1,0 +1,37 @@
+"""The same ballots under each principle alone, beside their mix."""
+
+from flask import url_for
+from flask.typing import ResponseReturnValue
+
+from folkmoot.result import Comparison
+from models import comparisons
+from models.access import Caller
+from web.api.operations import Replies, Resource
+from web.service import service
+
+resource = Resource("comparisons")
+
+REPLIES: Replies = {200: Comparison, 409: None}
+
+
+@resource.route("GET", "/sessions/<session_id>/comparison", REPLIES)
+def read_session_comparison(caller: Caller, session_id: str) -> ResponseReturnValue:
+    """Compare the last good consensus with each of its principles alone.
+
+    It starts no solve. `Content-Location` names the run that it comes from.
+    """
+    return _render(comparisons.of_session(service().database, caller, session_id))
+
+
+@resource.route("GET", "/runs/<run_id>/comparison", REPLIES)
+def read_run_comparison(caller: Caller, run_id: str) -> ResponseReturnValue:
+    """Compare a succeeded run's result with each of its principles alone.
+
+    To compare other principles, such as a list of p, start a what-if run with them.
+    """
+    return _render(comparisons.of_run(service().database, caller, run_id))
+
+
+def _render(comparison: comparisons.Comparison) -> ResponseReturnValue:
+    source = url_for(".read_run_comparison", run_id=comparison.run_id)
+    return {"alone": comparison.alone, "mix": comparison.mix}, {"Content-Location": source}

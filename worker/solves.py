@@ -1,0 +1,37 @@
+"""The library's solves, as calls that can be sent to another process."""
+
+import importlib
+import pkgutil
+from typing import NamedTuple
+
+from folkmoot import pipeline, solvers
+from folkmoot.documents import Settings
+from folkmoot.pipeline import Optimum
+from folkmoot.problem import Problem
+from folkmoot.tally import Tally
+from models.tables import Json
+
+
+class Solves(NamedTuple):
+    settings: Settings
+    tally: Tally
+    search_seconds: float
+
+    @property
+    def problem(self) -> Problem:
+        return Problem.of(self.settings, self.tally, time_limit=self.search_seconds)
+
+    def presolve(self, name: str) -> Optimum:
+        return pipeline.presolve(self.problem, name)
+
+    def alone(self, name: str, optimum: Optimum) -> Json:
+        return pipeline.alone(self.problem, name, optimum).to_dict()
+
+    def blend(self, optima: dict[str, Optimum]) -> Json:
+        return pipeline.blend(self.problem, optima).to_dict()
+
+
+def load_solvers() -> None:
+    """Import what the library would import on first use, so that forks share it."""
+    for module in pkgutil.iter_modules(solvers.__path__, f"{solvers.__name__}."):
+        importlib.import_module(module.name)
