@@ -40,12 +40,16 @@ class Segments:
         self.x = region.low + lengths @ self.filled
 
     def residuals(self, rows: Rows) -> Any:
-        def at(x: Floats) -> Floats:
-            distance = np.maximum(rows.low[:, None] - x, x - rows.high[:, None])
-            return rows.weight[:, None] * np.maximum(distance, 0.0)
+        """Each row's residual at the low end, plus what each piece of its cell adds."""
+        row, piece = np.nonzero(rows.cell[:, None] == self.cell)
 
-        change = (rows.cell[:, None] == self.cell) * (at(self.end) - at(self.start))
-        return rows.residuals(self.region.low) + sparse.csr_array(change) @ self.filled
+        def at(x: Floats) -> Floats:
+            distance = np.maximum(rows.low[row] - x[piece], x[piece] - rows.high[row])
+            return rows.weight[row] * np.maximum(distance, 0.0)
+
+        shape = len(rows.cell), len(self.cell)
+        change = sparse.csr_array((at(self.end) - at(self.start), (row, piece)), shape)
+        return rows.residuals(self.region.low) + change @ self.filled
 
     def in_order(self, full: Any) -> list[Any]:
         if not len(self.joints):

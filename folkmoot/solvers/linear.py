@@ -76,11 +76,16 @@ def lowest_level(rows: Rows, free: Bools, region: Region) -> tuple[Floats, Bools
     return outcome.x[:-1] * region.span, setting
 
 
-def assign(cost: Floats, region: Region, deadline: float) -> Assignment:
-    """The permutation in F with the least Σ cost[cell, x − 1]. A cost of ∞ forbids that place."""
+def within_box(cost: Floats, region: Region) -> Floats:
+    """cost[cell, place − 1], with ∞ where the place is outside the cell's range."""
     places = np.arange(1.0, len(cost) + 1)
     outside = (places < region.low[:, None] - SLACK) | (places > region.high[:, None] + SLACK)
-    cost = np.where(outside, np.inf, cost)
+    return np.where(outside, np.inf, cost)
+
+
+def assign(cost: Floats, region: Region, deadline: float) -> Assignment:
+    """The permutation in F with the least Σ cost[cell, x − 1]. A cost of ∞ forbids that place."""
+    places, cost = np.arange(1.0, len(cost) + 1), within_box(cost, region)
     try:
         cells, chosen = linear_sum_assignment(cost)
     except ValueError:  # SciPy's way to say that every permutation is forbidden
@@ -103,9 +108,9 @@ def _assign_within_limits(
     )
     value = sparse.csr_array((place + 1.0, (cell, edge)))
     # HiGHS stops within 1e-6 of its bound, so the costs are made large enough for that to vanish.
-    scale = 1e6 / (float(np.abs(cost[cell, place]).max()) or 1.0)
+    unit = max(float(np.abs(cost[cell, place]).max()), 1e-290) / 1e6
     outcome = milp(
-        cost[cell, place] * scale,
+        cost[cell, place] / unit,
         integrality=1,
         bounds=Bounds(0, 1),
         constraints=[
@@ -119,4 +124,4 @@ def _assign_within_limits(
     x = value @ outcome.x.round()
     if outcome.status == _SOLVED:
         return Assignment(x, float(cost[cell, place] @ outcome.x.round()))
-    return Assignment(x, outcome.mip_dual_bound / scale)
+    return Assignment(x, outcome.mip_dual_bound * unit)

@@ -2,11 +2,7 @@ import pytest
 
 import folkmoot
 from folkmoot.solvers import conic
-from tests.folkmoot.cases import LYCKSELE, pair
-
-
-def codes(result):
-    return [notice.code for notice in result.warnings]
+from tests.folkmoot.cases import LYCKSELE, codes, pair
 
 
 def test_weight_sits_inside_the_norm_and_count_outside():
