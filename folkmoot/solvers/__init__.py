@@ -3,9 +3,11 @@
 import math
 
 from folkmoot.arrays import Floats
+from folkmoot.errors import SolveError
 from folkmoot.principles.base import Term
 from folkmoot.problem import Problem
 from folkmoot.region import Region
+from folkmoot.solvers import structured
 from folkmoot.solvers.solution import Solution
 
 ROUNDING = 1e-13  # of the scale: judgements this close are the same judgement
@@ -25,9 +27,24 @@ def minimise(problem: Problem, terms: list[Term], canonical: bool = True) -> Sol
         from folkmoot.solvers import integer
 
         return integer.solve(problem, terms, start=minimise(problem, [problem.term("1")]).x)
+    fits = problem.solver == "auto" and structured.covers(problem, terms)
+    found = structured.solve(problem, terms, canonical) if fits else None
+    if found and found.gap <= structured.WIDEST_GAP:
+        return found
     from folkmoot.solvers import conic
 
-    return conic.solve(problem, terms, canonical)
+    try:
+        return conic.solve(problem, terms, canonical)
+    except SolveError:
+        if found and found.value - found.bound <= _rounding_error(problem, terms):
+            return found
+        raise
+
+
+def _rounding_error(problem: Problem, terms: list[Term]) -> float:
+    """How far the objective can move when x moves by its last few bits. No solver does better."""
+    step = 16 * math.ulp(max(map(abs, problem.kind.box)))
+    return sum(t.coefficient * t.principle.value(t.rows, t.rows.weight * step) for t in terms)
 
 
 def _agreement(problem: Problem) -> Floats | None:

@@ -73,4 +73,21 @@ def certify(
         tolls = np.maximum(tolls, 0.0)
         height += float(tolls @ (region.limits.matrix @ x - region.limits.bound))
         slope += tolls @ region.limits.matrix
-    return Solution(x, objective(terms, x), height + region.descent(slope, x), solver, prices)
+    value = objective(terms, x)
+    fall = region.descent(slope, x)
+    if -fall > 1e-10 * value:
+        fall = _no_worse(region, terms, x, value).descent(slope, x)
+    return Solution(x, value, height + fall, solver, prices)
+
+
+def _no_worse(region: Region, terms: list[Term], x: Floats, value: float) -> Region:
+    """A part of the box that holds every point whose objective is at most the value.
+
+    Where people nearly agree it is tiny, and a rounding error in the slope has no room to tell.
+    """
+    for term in terms:
+        if not term.principle.whole:
+            largest = 2 * value / term.coefficient * max(term.principle.tail_size(term.rows), 1.0)
+            low, high = term.rows.within(largest)
+            region = region.narrowed(np.minimum(low, x), np.maximum(high, x))
+    return region
