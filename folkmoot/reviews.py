@@ -17,7 +17,8 @@ def review(document: Document | Mapping[str, Any]) -> list[Review]:
     Tally.of(document, document.ballots)
     reviews = [review_ballot(document, ballot) for ballot in document.ballots]
     if None in reviews:
-        raise InputError.at(("kind",), f"a {document.kind} ballot cannot contradict itself")
+        cause = f"only pairwise ballots are reviewed, not {document.kind} ballots"
+        raise InputError.at(("kind",), cause)
     return [each for each in reviews if each]
 
 

@@ -3,17 +3,7 @@ import json
 import pytest
 
 from cli.main import main
-from tests.folkmoot.cases import LYCKSELE, pair
-
-
-@pytest.fixture
-def file(tmp_path):
-    def write(document):
-        path = tmp_path / "session.json"
-        path.write_text(json.dumps(document))
-        return str(path)
-
-    return write
+from tests.folkmoot.cases import KINDS, LYCKSELE, pair, ranked, scored, session_of
 
 
 def test_the_table_shows_ranking_eta_and_psi(file, capsys):
@@ -21,6 +11,16 @@ def test_the_table_shows_ranking_eta_and_psi(file, capsys):
     out = capsys.readouterr().out
     for part in ("1     Criterion 1", "184.17", "22.473484", "Ψ = 0.001451"):
         assert part in out
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_table_lists_any_kind_in_the_order_of_its_json(file, capsys, kind):
+    path = file(session_of(kind, 0, menu=["2"]))
+    assert main(["solve", path, "--json"]) == 0
+    order = json.loads(capsys.readouterr().out)["order"]
+    assert main(["solve", path]) == 0
+    rows = capsys.readouterr().out.split("\n\n")[0].splitlines()[1:]
+    assert [row.split()[1] for row in rows] == order
 
 
 def test_flags_override_the_files_principles(file, capsys):
@@ -38,6 +38,39 @@ def test_flags_override_the_files_principles(file, capsys):
         (pair(2, 0), [], "ballots[1].comparisons[0]: 'A' over 'B' is 0"),
         (pair(2), ["-p", "0.5"], "p must be at least 1"),
         (pair(2), ["-p", "2:x"], "λ must be a number"),
+        (pair(2), ["-p", "tail-0"], "a tail is a percentage above 0"),
+        (pair(2), ["-p", "tail-101"], "at most 100"),
+        (pair(2), ["--time-limit", "0"], "positive number of seconds"),
+        (
+            ranked({"prefers": [["A", "B"], ["B", "C"], ["C", "A"]]}),
+            [],
+            "ballots[0].prefers: these preferences form a cycle: 'A' over 'B' over 'C' over 'A'",
+        ),
+        (ranked({"prefers": [["A", "A"]]}), [], "cycle: 'A' over 'A'"),
+        (ranked("ABC", "ABA"), [], "ballots[1].ranking[2]: 'A' is ranked twice"),
+        (ranked({"ranking": ["A", ["B", "B"]]}), [], "ranking[1][1]: 'B' is ranked twice"),
+        (ranked("AZ"), [], "ballots[0].ranking[1]: 'Z' is not an alternative"),
+        (ranked(""), [], "it ranks nothing"),
+        (ranked({"scores": {"A": 1}}), [], "a ranking ballot needs `ranking` or `prefers`"),
+        (ranked("ABC", bounds=[0, 1]), [], "bounds: does not apply to a ranking"),
+        (scored("rating", (1, 11)), [], "ballots[0].scores.B: 11 is outside the scale"),
+        (scored("rating", ()), [], "it rates nothing"),
+        (scored("rating", (1,), bounds=None), [], "bounds: a rating must state its scale"),
+        (scored("rating", (1,), total_order=True), [], "total_order: does not apply"),
+        (scored("allocation", (0, 0)), [], "ballots[0].scores: the ballot allocates nothing"),
+        (scored("allocation", (5, -1)), [], "ballots[0].scores.B: -1 is negative"),
+        (scored("allocation", (5,), total=0), [], "total: must be positive"),
+        (pair(2), ["-p", "2,equity"], "equity mixes only with"),
+        (ranked("ABC", total_order=True), ["-p", "worst-off"], "cannot be used with total_order"),
+        (pair(*[2] * 41), ["-p", "equity"], "at most 40 ballots, not 41"),
+        (pair(2, alternatives=list("ABCDEFGHIJKLMNO")), ["-p", "equity"], "at most 200 cells"),
+        (
+            ranked(constraints=[{"terms": {"Z": 1}, "min": 1}]),
+            [],
+            "constraints[0].terms.Z: 'Z' is not an alternative",
+        ),
+        (ranked(constraints=[{"terms": {"A": 1}}]), [], "needs a `min`, a `max` or both"),
+        (ranked(constraints=[{"terms": {"A": 1}, "min": 4}]), [], "constraints[0] (4 ≤ A)"),
     ],
 )
 def test_bad_input_exits_2(file, capsys, document, flags, message):
@@ -48,28 +81,3 @@ def test_bad_input_exits_2(file, capsys, document, flags, message):
 def test_a_missing_file_exits_2(tmp_path, capsys):
     assert main(["solve", str(tmp_path / "absent.json")]) == 2
     assert "absent.json" in capsys.readouterr().err
-
-
-def test_compare_sets_a_list_of_p_side_by_side(file, capsys):
-    path = file(pair(1, 1, 2, 3, 9))
-    assert main(["compare", path, "-p", "1,2", "-p", "inf", "--json"]) == 0
-    alone = json.loads(capsys.readouterr().out)["alone"]
-    answers = {name: result["consensus"][0][1] for name, result in alone.items()}
-    assert answers == pytest.approx({"1": 2, "2": 3.2, "inf": 5})  # median, mean, midpoint
-    assert main(["compare", path]) == 0
-    assert capsys.readouterr().out.split("\n")[0].split()[2:] == ["1", "2", "inf", "mix"]
-
-
-def test_review_names_each_ballot(file, capsys):
-    circle = [["A", "B", 3], ["B", "C", 3], ["C", "A", 3]]
-    ballots = [{"participant": "p1", "comparisons": circle}]
-    document = {"kind": "pairwise", "alternatives": list("ABC"), "ballots": ballots}
-    assert main(["review", file(document)]) == 0
-    ratio = (1 + 3 + 1 / 3 - 3) / 2 / 0.58  # a circulant's largest eigenvalue is its row sum
-    line = capsys.readouterr().out.split("\n")[1].split()
-    assert (line[0], line[-1]) == ("p1", f"{ratio:.4f}")
-
-
-def test_principles_are_explained(capsys):
-    assert main(["principles", "tail-25"]) == 0
-    assert "largest 25%" in capsys.readouterr().out
