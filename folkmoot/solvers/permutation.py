@@ -11,6 +11,7 @@ import math
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import count, product
 from typing import NamedTuple
 
@@ -23,11 +24,12 @@ from folkmoot.problem import Problem
 from folkmoot.region import SLACK, Region
 from folkmoot.rows import Rows
 from folkmoot.solvers import orders
-from folkmoot.solvers.linear import assign, within_box
+from folkmoot.solvers.linear import Assignment, assign, within_box
 from folkmoot.solvers.solution import Solution
 
 EXACT = 1e-10  # a bound this close to the best found, relatively, closes its range
 BATCH = 200_000  # numbers to handle when trying permutations, about the cost of a few more splits
+MOST_TO_SIFT = 20_000  # permutations to hold against constraints, sparing an integer programme
 FIRST_SECONDS = 10.0  # to find any order that meets the constraints, however short the time limit
 
 Range = tuple[float, float]
@@ -242,41 +244,57 @@ class Search:
         before, bound, lowest = self.value, math.inf, None
         options = (scalar.planes(*ends) for scalar, ends in zip(self.scalars, ranges, strict=True))
         for planes in product(*options):
-            whole = self._sum(planes)
-            x, least = assign(whole.cost, self.region, self.deadline)
-            least += whole.constant
-            if x is not None and least < self.value:
-                self._offer(x)
+            x, least = self._lowest(self._sum(planes))
             if time.monotonic() > self.deadline or (x is None and least < math.inf):
                 return -math.inf, [ranges]
-            if x is not None and least < bound and not self._exhaust(whole, least):
+            if x is not None and least < bound:
                 bound, lowest = least, (x, planes)
         if lowest is None or bound >= self.value * (1 - EXACT):
             return bound, []
         return bound, [ranges] if self.value < before else self._split(ranges, *lowest)
 
+    def _lowest(self, plane: Plane) -> Assignment:
+        """The lowest order on the plane, or none if the plane can hide no better one.
+
+        The constraints come in last, because they turn an assignment into an integer programme.
+        """
+        x, least = assign(plane.cost, replace(self.region, limits=None), self.deadline)
+        if x is None or plane.constant + least >= self.value * (1 - EXACT):
+            return Assignment(None, math.inf)
+        if allowed := self.region.meets_limits(x):
+            self._offer(x)
+        if self._exhaust(plane):
+            return Assignment(None, math.inf)
+        if not allowed:
+            x, least = assign(plane.cost, self.region, self.deadline)
+            if x is not None:
+                self._offer(x)
+        return Assignment(x, plane.constant + least)
+
     def _offer(self, x: Floats) -> None:
         if (value := objective(self.terms, x)) < self.value:
             self.x, self.value = x, value
 
-    def _exhaust(self, plane: Plane, least: float) -> bool:
+    def _exhaust(self, plane: Plane) -> bool:
         """Try every order that lies under the best found on this plane. False if too many do.
 
         Splitting alone would have to narrow every scalar to nothing around each good order,
         which takes time exponential in the number of principles.
         """
         ceiling, region = self.value * (1 - EXACT), self.region
-        if least >= ceiling:
-            return True
         if len(self.x) > orders.MOST_PLACES:
             return False
         most = BATCH // sum(scalar.width for scalar in self.scalars)
-        places = orders.cheaper_than(within_box(plane.cost, region), ceiling - plane.constant, most)
+        listed = most if region.limits is None else MOST_TO_SIFT
+        cost = within_box(plane.cost, region)
+        places = orders.cheaper_than(cost, ceiling - plane.constant, listed)
         if places is None:
             return False
         if region.limits is not None:
             excess = (places + 1) @ region.limits.matrix.T - region.limits.bound
             places = places[(excess <= SLACK * region.span).all(axis=1)]
+        if len(places) > most:
+            return False
         if len(places):
             values = sum(each.term.coefficient * each.values(places) for each in self.scalars)
             self._offer(places[np.argmin(values)] + 1.0)
