@@ -29,7 +29,8 @@ def of_session(database: Database, caller: Caller, session_id: str) -> Compariso
         session = access.find_session(db, caller, session_id)
         if not session.participants:
             raise ConflictError("The session has no ballots to compare.")
-        run = db.scalar(select(RunRow).join(ConsensusRow).filter_by(session_id=session.id))
+        behind = select(RunRow).join(ConsensusRow).where(ConsensusRow.session_id == session.id)
+        run = db.scalar(behind)
         if run is None or run.result is None:
             cause = f": {session.error}" if session.error else " yet."
             raise ConflictError(f"The session has no consensus{cause}")

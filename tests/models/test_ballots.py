@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import pytest
 
@@ -53,3 +54,26 @@ def test_a_batch_is_checked_against_an_edit_that_arrives_during_it(database, cal
     monkeypatch.setattr(database, "write", edit_first)
     with pytest.raises(InputError, match=r"ballots\[0\]"):
         ballots.cast_batch(database, caller, session_id, [ballot(9)])
+
+
+def test_racing_voters_cannot_pass_the_size_limit_of_equity(database, caller):
+    session_id = new_session(database, caller, *[3] * 38, principles=["equity"])
+
+    def vote(who):
+        with suppress(InputError):
+            return ballots.cast(database, caller, session_id, who, ballot(5))
+
+    with ThreadPoolExecutor(8) as pool:
+        assert len(list(filter(None, pool.map(vote, "abcdefgh")))) == 2
+    assert sessions.read(database, caller, session_id).participants == 40
+
+
+def test_people_vote_while_an_edits_constraints_are_checked(database, caller, monkeypatch):
+    session_id = new_session(database, caller, *[3] * 40)
+
+    def check(*_):
+        pool.submit(ballots.cast, database, caller, session_id, "late", ballot(5)).result(10)
+
+    monkeypatch.setattr(sessions, "check", check)
+    with ThreadPoolExecutor(1) as pool, pytest.raises(InputError, match="40 ballots, not 41"):
+        sessions.edit(database, caller, session_id, {"principles": ["equity"]})

@@ -119,3 +119,26 @@ def test_a_session_may_be_deleted_under_its_run(database, caller):
     assert steps.claim(database, queued, "", PATIENT) is None
     with pytest.raises(steps.ClaimLostError):
         steps.finish_presolve(database, claim, Optimum(1.0), None, PATIENT)
+
+
+def test_a_step_that_moves_to_the_slow_lane_takes_its_run_along(database, caller):
+    session_id = new_session(database, caller, 3, 5, principles=[1, 2])
+    first, second = perform(database, *start(database), PATIENT)
+    moved = steps.move_to_slow_lane(database, steps.claim(database, first, "", PATIENT), PATIENT)
+    assert moved == [step._replace(lane="slow") for step in (first, second)]
+    assert steps.claim(database, second, "", PATIENT) is None
+    drain(database, moved)
+    assert standing(database, caller, session_id) == ("fresh", 1, 4)
+    solved = runs.read(database, caller, first.run_id).steps[1:]
+    assert {(step.lane, step.attempts) for step in solved} == {("slow", 1)}
+
+
+def test_only_a_long_count_starts_in_the_slow_lane(database, caller, monkeypatch):
+    monkeypatch.setattr(runs, "LONG_COUNT", 1)
+    session_id = new_session(database, caller, 3, 5)
+    [first] = start(database)
+    drain(database, [first])
+    ballots.cast(database, caller, session_id, "x", ballot(7))
+    [second] = start(database)
+    whole = runs.request(database, caller, session_id, {"principles": ["worst-off"]}, PATIENT)
+    assert (first.lane, second.lane, whole.steps[0].lane) == ("slow", "quick", "slow")

@@ -32,7 +32,9 @@ class Stack:
     `web`, `worker` and `scheduler` are each a `Process`, which a test may kill and start again.
     """
 
-    def __init__(self, folder, *, database_url=None, broker_url=None, env=None, concurrency=2):
+    def __init__(
+        self, folder, *, database_url=None, broker_url=None, env=None, concurrency=2, lane=None
+    ):
         self.folder = folder
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
@@ -46,14 +48,14 @@ class Stack:
             self.env["FOLKMOOT_BROKER_URL"] = broker_url
         self.env |= env or {}
         self.key = self.env["FOLKMOOT_ADMIN_TOKEN"]
-        self._concurrency = concurrency
+        self._worker_options = ["--concurrency", concurrency, *(["--lane", lane] if lane else [])]
         self._cleanup = contextlib.ExitStack()
 
     def __enter__(self):
         try:
             self.command("migrate")
             self.web = self.spawn("web", "--port", self.port, "--workers", 1)
-            self.worker = self.spawn("worker", "--concurrency", self._concurrency)
+            self.worker = self.spawn("worker", *self._worker_options)
             self.scheduler = self.spawn("scheduler")
             self.web.wait_until(lambda: is_ready(self.url), "the web process to be ready")
             self.client = self._cleanup.enter_context(api_client(self.url, self.key))

@@ -7,10 +7,31 @@ from tests.web.calls import ballot, create, run, settled
 from web.app import API_PREFIX, RESOURCES, create_app
 from web.settings import WebSettings
 
+BUSY_WEB_PROCESS = """
+import sys
+from models.schema import migrate
+from web.app import create_app
+from web.settings import WebSettings
 
-def test_a_web_process_never_imports_the_solvers(tmp_path):
-    script = "import sys, web.app; web.app.create_app(); sys.exit('cvxpy' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == 0
+app = create_app(WebSettings(admin_token="key"))
+migrate(app.extensions["folkmoot"].bare_database)
+client = app.test_client()
+client.environ_base["HTTP_AUTHORIZATION"] = "Bearer key"
+for fields, terms, ballot in [
+    ({"kind": "ranking", "total_order": True}, {"A": 1, "B": -1}, {"ranking": ["A"]}),
+    ({"kind": "pairwise", "principles": ["equity"]}, [["A", "B", 1]], {"matrix": [[1, 1], [1, 1]]}),
+]:
+    fields |= {"alternatives": ["A", "B"], "constraints": [{"terms": terms, "min": 1}]}
+    path = client.post("/api/v1/sessions", json=fields).headers["Location"]
+    assert client.put(f"{path}/ballots/ana", json=ballot).status_code == 201
+    assert client.post(f"{path}/runs", json={"principles": ["tail-5"]}).status_code == 202
+assert client.get("/api/v1/principles").status_code == 200
+assert "cvxpy" not in sys.modules
+"""
+
+
+def test_a_web_process_never_imports_cvxpy(tmp_path):
+    assert subprocess.run([sys.executable, "-c", BUSY_WEB_PROCESS], cwd=tmp_path).returncode == 0
 
 
 def test_it_is_not_ready_before_the_migrations(database_url, tmp_path):

@@ -49,3 +49,29 @@ def test_a_participants_id_may_hold_any_text(stack):
         listed += [each["participant"] for each in page["ballots"]]
         cursor = page["next_cursor"]
     assert sorted(listed) == sorted(names)
+
+
+def test_an_inconsistent_ballot_is_stored_and_reviewed(stack):
+    client = stack.client
+    path = create(client)
+    circle = {"comparisons": [["A", "B", 3], ["B", "C", 3], ["C", "A", 3]]}
+    reply = client.put(f"{path}/ballots/ana", json=circle)
+    review = reply.json()
+    assert (reply.status_code, review.pop("revision")) == (201, 1)
+    assert review["scores"] == pytest.approx(dict.fromkeys("ABC", 1 / 3))
+    # The largest eigenvalue is 1 + 3 + 1/3, and Saaty's random index for 3 alternatives is 0.58.
+    assert review["consistency_ratio"] == pytest.approx((13 / 3 - 3) / 2 / 0.58)
+    assert "Saaty" in review["random_index"]
+    assert review["most_inconsistent"]["implied"] == pytest.approx(1)
+
+    reviews = client.post(f"{path}/ballots", json={"ballots": [ballot(), circle]}).json()["reviews"]
+    assert reviews[0]["scores"] == pytest.approx({"A": 6 / 9, "B": 2 / 9, "C": 1 / 9})
+    assert reviews[1] == review
+    assert "reviews" not in client.post(f"{path}/ballots", json={"ballots": [circle] * 1001}).json()
+
+
+def test_other_kinds_have_no_review(embedded_stack):
+    client, cast = embedded_stack.client, {"ranking": ["A"]}
+    path = create(client, kind="ranking")
+    assert client.put(f"{path}/ballots/ana", json=cast).json() == {"revision": 1}
+    assert "reviews" not in client.post(f"{path}/ballots", json={"ballots": [cast]}).json()

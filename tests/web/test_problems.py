@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import pytest
 
@@ -34,6 +35,9 @@ BAD_SETTINGS = {
     "p below 1": {"principles": [0.5]},
     "no positive lambda": {"principles": {"1": 0}},
     "misspelt": {"rewieght": False},
+    "equity with a curved norm": {"principles": ["equity", 2]},
+    "an empty tail": {"principles": ["tail-0"]},
+    "too many steps": {"principles": list(range(1, 1002))},
 }
 BAD_BODIES = [b"", b"{", b"[]", b"null", b"\xff\xfe\xfd", b"[" * 100_000, b'{"a": 1, "a": 2}']
 
@@ -83,6 +87,65 @@ def test_bad_settings(session):
             client.post(f"{path}/runs", json=fields),
         ):
             assert refusal(reply, 422)["errors"][0]["path"][0] in fields, case
+
+
+@pytest.mark.parametrize(
+    ("settings", "bad", "cause"),
+    [
+        ({"kind": "ranking"}, {"prefers": [["A", "B"], ["B", "C"], ["C", "A"]]}, "cycle"),
+        ({"kind": "ranking"}, {"ranking": ["A", ["B", "A"]]}, "twice"),
+        ({"kind": "ranking"}, {"scores": {"A": 1}}, "ranking"),
+        ({"kind": "rating", "bounds": [0, 5]}, {"scores": {"A": 6}}, "outside"),
+        ({"kind": "allocation"}, {"scores": {"A": 0}}, "nothing"),
+    ],
+)
+def test_bad_ballots_of_the_other_kinds(stack, settings, bad, cause):
+    client = stack.client
+    path = create(client, **settings)
+    for reply in (
+        client.put(f"{path}/ballots/ana", json=bad),
+        client.post(f"{path}/ballots", json={"ballots": [bad]}),
+        client.post("/sessions", json=PARK | settings | {"ballots": [bad]}),
+    ):
+        assert cause in refusal(reply, 422)["detail"]
+    assert client.get(path).json()["revision"] == 0
+
+
+def test_contradictory_constraints_are_named(session):
+    client, path = session
+    constraints = [
+        {"terms": [["A", "B", 1]], "min": 5},
+        {"terms": [["B", "C", 1]], "min": 2},
+        {"terms": [["A", "B", 1], ["A", "C", 1]], "max": 4},
+    ]
+    fields = {"constraints": constraints}
+    for reply in (client.post("/sessions", json=PARK | fields), client.patch(path, json=fields)):
+        assert re.findall(r"constraints\[(\d)\]", refusal(reply, 422)["detail"]) == ["0", "2"]
+
+
+def test_a_strict_order_refuses_principles_of_whole_ballots(stack):
+    path = create(stack.client, kind="ranking", total_order=True)
+    fields = {"principles": ["worst-off"]}
+    for reply in (
+        stack.client.patch(path, json=fields),
+        stack.client.post(f"{path}/runs", json=fields),
+    ):
+        assert "total_order" in refusal(reply, 422)["detail"]
+
+
+def test_the_size_limit_of_equity_holds_wherever_it_could_be_passed(stack):
+    client, equity = stack.client, {"principles": ["equity"]}
+    large = create(client, ballots=[ballot()] * 41)
+    full = create(client, ballots=[ballot(participant="ana"), *[ballot()] * 39], **equity)
+    for reply in (
+        client.post("/sessions", json=PARK | equity | {"ballots": [ballot()] * 41}),
+        client.patch(large, json=equity),
+        client.post(f"{large}/runs", json=equity),
+        client.put(f"{full}/ballots/bo", json=ballot()),
+        client.post(f"{full}/ballots", json={"ballots": [ballot(participant="ana"), ballot()]}),
+    ):
+        assert "equity takes at most 40 ballots, not 41" in refusal(reply, 422)["detail"]
+    assert client.put(f"{full}/ballots/ana", json=ballot()).json()["revision"] == 2
 
 
 def test_bad_bodies(session):

@@ -2,31 +2,24 @@
 
 import itertools
 import json
-import random
 from pathlib import Path
 
 import numpy as np
 import pytest
-from sqlalchemy import select
 
-from models.database import connect
-from models.settings import DatabaseSettings
-from models.tables import RunRow, StepRow
 from tests.support.stack import Stack
 from tests.web.calls import LYCKSELE, create, run, settled
+from tests.worker.cases import crowd, stored_steps
 
 TABLE = json.loads((Path(__file__).parents[1] / "data/lycksele.expected.json").read_text())["table"]
 
 
-def crowd(alternatives, people):
-    """A session whose pre-solves take long beside the delivery of a message."""
-    rng = random.Random(0)
-    names = [f"a{number}" for number in range(alternatives)]
-    pairs = list(itertools.combinations(names, 2))
-    ballots = [
-        {"comparisons": [[*pair, rng.uniform(0.2, 5)] for pair in pairs]} for _ in range(people)
-    ]
-    return {"kind": "pairwise", "alternatives": names, "ballots": ballots}
+def lanes(worker):
+    return worker.family()[0].children()
+
+
+def pool_children(worker):
+    return [child for lane in lanes(worker) for child in lane.children()]
 
 
 def test_every_row_of_the_papers_table(stack):
@@ -63,12 +56,7 @@ def test_presolves_overlap_in_different_processes_and_the_final_step_follows_onc
     path = create(stack.client, crowd(8, 30), principles=[1, 1.5, 2, "inf"])
     assert settled(stack.client, path)["state"] == "fresh"
 
-    database = connect(DatabaseSettings(database_url=stack.database_url))
-    with database.read() as db:
-        query = select(StepRow).join(RunRow).where(RunRow.session_id == path.split("/")[-1])
-        _, *presolves, final = db.scalars(query.order_by(StepRow.position))
-    database.engine.dispose()
-
+    _, *presolves, final = stored_steps(stack, path)
     assert [step.name for step in presolves] == ["eta:1", "eta:1.5", "eta:2", "eta:inf"]
     assert any(
         one.process != other.process and one.started_at < other.started_at < one.finished_at
@@ -79,10 +67,14 @@ def test_presolves_overlap_in_different_processes_and_the_final_step_follows_onc
 
 
 def test_a_worker_outlives_its_idle_children_and_a_step_past_the_time_limit(tmp_path):
-    with Stack(tmp_path, env={"FOLKMOOT_STEP_SECONDS": "0.2"}) as stack:
+    with Stack(
+        tmp_path, env={"FOLKMOOT_STEP_SECONDS": "0.2", "FOLKMOOT_LEASE_SECONDS": "2"}
+    ) as stack:
         run(stack.client, create(stack.client))
-        for child in stack.worker.family()[1:]:
-            child.kill()
+        for victims in (pool_children, lanes):
+            for victim in victims(stack.worker):
+                victim.kill()
+            assert run(stack.client, create(stack.client))["status"] == "succeeded"
         current = settled(stack.client, create(stack.client, crowd(12, 40), principles=[1.5, 3]))
         assert (current["state"], current["result"]) == ("failed", None)
         assert "time limit" in current["error"]
