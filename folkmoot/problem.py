@@ -1,7 +1,7 @@
 """The problem: a tally under a session's settings, ready to be solved."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -35,6 +35,7 @@ class Problem:
     solver: str
     time_limit: float
     _condensed: dict[str, Rows] = field(default_factory=dict, repr=False)
+    _part: Region | None = field(default=None, repr=False)
 
     @classmethod
     def of(
@@ -75,7 +76,11 @@ class Problem:
 
     @cached_property
     def region(self) -> Region:
-        return restrictions.region_of(self.kind, self.settings.constraints or ())
+        return self._part or restrictions.region_of(self.kind, self.settings.constraints or ())
+
+    def over(self, region: Region) -> "Problem":
+        """The same ballots over another feasible set."""
+        return replace(self, _part=region)
 
     @cached_property
     def common_ground(self) -> tuple[Floats, Floats]:

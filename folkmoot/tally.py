@@ -50,6 +50,19 @@ class Tally:
         return cls.total(_chunks(settings, ballots, at))
 
     @classmethod
+    def counted(
+        cls,
+        judgements: Judgements,
+        weight: Floats,
+        count: Ints,
+        whole: bool,
+        support: Mapping[tuple[str, float], int] | None = None,
+    ) -> "Tally":
+        """The tally of ballots that are read and valid. `weight` and `count` are by ballot."""
+        profiles = _profiles(judgements, weight, count) if whole else {}
+        return cls(*_rows(judgements, weight, count), int(count.sum()), support or {}, profiles)
+
+    @classmethod
     def total(cls, parts: Iterable["Tally"]) -> "Tally":
         """The sum of many tallies, merged whenever the backlog outgrows the sum so far."""
         held: list[Tally] = []
@@ -141,10 +154,7 @@ def _chunks(settings: Settings, ballots: Sequence[Ballot], at: Path) -> Iterator
                     support[ballot.principle, ballot.weight] += ballot.count
             weight = np.array([ballot.weight for ballot in chunk])
             count = np.array([ballot.count for ballot in chunk], dtype=np.int64)
-            profiles = _profiles(judgements, weight, count) if whole else {}
-            yield Tally(
-                *_rows(judgements, weight, count), int(count.sum()), dict(support), profiles
-            )
+            yield Tally.counted(judgements, weight, count, whole, dict(support))
     if faults:
         faults.sort(key=lambda fault: int(fault.path[0]))
         raise InputError(
@@ -206,12 +216,26 @@ def _rows(
     return starts[kept] // ballots, low[kept] + 0.0, high[kept] + 0.0, weights[kept], counts[kept]
 
 
+def _interval_ranks(cell: Ints, low: Floats, high: Floats) -> Ints:
+    """Each row's place among the distinct (cell, low, high). Equal neighbours are sorted as one."""
+    starts = run_starts(cell, low, high)
+    heads = cell[starts], low[starts], high[starts]
+    order = np.lexsort(heads[::-1])
+    fresh = run_starts(*(column[order] for column in heads))
+    rank = np.empty(len(starts), dtype=np.int64)
+    rank[order] = np.arange(len(fresh)).repeat(run_lengths(fresh, len(order)))
+    return rank.repeat(run_lengths(starts, len(cell)))
+
+
 def _merge(parts: Sequence[Tally]) -> Tally:
     cell, low, high, weight, count = (
         np.concatenate([getattr(part, name) for part in parts]) for name in _COLUMNS
     )
-    order = np.lexsort((weight, high, low, cell))
-    starts = run_starts(cell[order], low[order], high[order], weight[order])
+    # Complex numbers sort by their real part first, and a stable sort only merges sorted runs.
+    key = _interval_ranks(cell, low, high) + 1j * weight
+    order = key.argsort(kind="stable")
+    key = key[order]
+    starts = run_starts(key.real, key.imag)
     count = np.add.reduceat(count[order], starts)
     kept = order[starts[count != 0]]
     support: Counter[tuple[str, float]] = Counter()

@@ -1,6 +1,9 @@
-"""Chooses the solver for a problem. Each is imported only when it is needed."""
+"""Chooses the solver for a problem. CVXPY and SciPy are imported only by those that need them."""
 
 import math
+from dataclasses import replace
+
+import numpy as np
 
 from folkmoot.arrays import Floats
 from folkmoot.errors import SolveError
@@ -34,11 +37,31 @@ def minimise(problem: Problem, terms: list[Term], canonical: bool = True) -> Sol
     from folkmoot.solvers import conic
 
     try:
-        return conic.solve(problem, terms, canonical)
+        general = conic.solve(problem, terms, canonical)
     except SolveError:
         if found and found.value - found.bound <= _rounding_error(problem, terms):
             return found
         raise
+    return _sharpened(problem, terms, general) if canonical else general
+
+
+def _sharpened(problem: Problem, terms: list[Term], found: Solution) -> Solution:
+    """Under a high power, a conic solver barely sees the cells whose residuals are small.
+
+    So where limits needed one, hold the cells that bind and solve the others exactly.
+    """
+    limits, high = problem.region.limits, any((t.principle.power or 0) > 2 for t in terms)
+    free = replace(problem.region, limits=None)
+    if limits is None or not high or problem.solver != "auto":
+        return found
+    binding = limits.bound - limits.matrix @ found.x < 1e-6 * free.span
+    for held in (limits.matrix[binding].any(axis=0), limits.matrix.any(axis=0)):
+        ends = np.where(held, found.x, -np.inf), np.where(held, found.x, np.inf)
+        rest = problem.over(free.narrowed(*ends))
+        exact = structured.solve(rest, terms, True) if structured.covers(rest, terms) else None
+        if exact and exact.gap <= structured.WIDEST_GAP and problem.region.meets_limits(exact.x):
+            return found._replace(x=exact.x, value=exact.value)
+    return found
 
 
 def _rounding_error(problem: Problem, terms: list[Term]) -> float:
