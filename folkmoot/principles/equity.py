@@ -9,6 +9,7 @@ from folkmoot.principles.whole import WholeBallot, ballot_rows
 from folkmoot.rows import Rows
 
 ROUNDING = 1e-12  # totals this close, relatively, are equal
+LAST_DIGITS = 1e-15  # of a cell's value: a heavy ballot's weight magnifies this error too
 
 
 class Equity(WholeBallot):
@@ -28,7 +29,8 @@ class Equity(WholeBallot):
         rows = ballot_rows(rows)
         totals = rows.matrix @ r
         apart = np.abs(totals[:, None] - totals)
-        apart[apart <= ROUNDING * totals.max()] = 0.0
+        blur = LAST_DIGITS * (rows.matrix @ np.maximum(np.abs(rows.low), np.abs(rows.high)))
+        apart[apart <= ROUNDING * totals.max() + blur[:, None] + blur] = 0.0
         return float(rows.copies @ apart @ rows.copies) / 2
 
     def size(self, rows: Rows) -> float:

@@ -16,6 +16,7 @@ from folkmoot.solvers.model import region_constraints, run
 from folkmoot.solvers.solution import Solution
 
 TOLERANCES = {"mip_rel_gap": 1e-8, "mip_abs_gap": 1e-9, "mip_feasibility_tolerance": 1e-8}
+POLISH = {"primal_feasibility_tolerance": 1e-10}
 
 
 class Segments:
@@ -39,8 +40,12 @@ class Segments:
         lengths = sparse.csr_array((every[:, None] == self.cell) * (self.end - self.start))
         self.x = region.low + lengths @ self.filled
 
+    def unit(self, rows: Rows) -> float:
+        """The size of a large residual. HiGHS drops coefficients that are far from 1."""
+        return float(rows.weight.max()) * self.region.span
+
     def residuals(self, rows: Rows) -> Any:
-        """Each row's residual at the low end, plus what each piece of its cell adds."""
+        """In that unit: each row's residual at the low end, plus what its cell's pieces add."""
         row, piece = np.nonzero(rows.cell[:, None] == self.cell)
 
         def at(x: Floats) -> Floats:
@@ -49,7 +54,8 @@ class Segments:
 
         shape = len(rows.cell), len(self.cell)
         change = sparse.csr_array((at(self.end) - at(self.start), (row, piece)), shape)
-        return rows.residuals(self.region.low) + change @ self.filled
+        unit = self.unit(rows)
+        return rows.residuals(self.region.low) / unit + change / unit @ self.filled
 
     def in_order(self, full: Any) -> list[Any]:
         if not len(self.joints):
@@ -69,7 +75,7 @@ def solve(problem: Problem, terms: list[Term], start: Floats) -> Solution:
     cost: Any = 0
     for term in terms:
         part, needs = term.principle.model(term.rows, segments.residuals(term.rows))
-        cost += term.coefficient / unit * part
+        cost += term.coefficient * segments.unit(term.rows) / unit * part
         constraints += needs
     constraints.append(value >= cost)
 
@@ -95,10 +101,10 @@ def solve(problem: Problem, terms: list[Term], start: Floats) -> Solution:
 def _polished(problem: Problem, segments: Segments, value: Any, constraints: list[Any]) -> Floats:
     """With each cell's piece fixed, the exact optimum that has the least total disagreement."""
     x = segments.x.value
-    if run(cp.Problem(cp.Minimize(value), constraints), "highs", {}) == cp.OPTIMAL:
+    if run(cp.Problem(cp.Minimize(value), constraints), "highs", POLISH) == cp.OPTIMAL:
         x, rows = segments.x.value, problem.rows
-        total = rows.count / rows.total @ segments.residuals(rows) / rows.weight.max()
+        total = rows.count / rows.total @ segments.residuals(rows)
         gentlest = cp.Problem(cp.Minimize(total), [*constraints, value <= value.value])
-        if run(gentlest, "highs", {}) == cp.OPTIMAL:
+        if run(gentlest, "highs", POLISH) == cp.OPTIMAL:
             x = segments.x.value
     return problem.region.nearest(x, np.ones(len(x)))

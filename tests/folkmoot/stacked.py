@@ -185,7 +185,7 @@ class Stacked:
         known = ~np.isnan(x)
         if known.all() or not len(self.inequalities[1]):
             return np.where(known, x, sum(self.bounds) / 2)
-        slack = 1e-8 * self.span
+        slack = 1e-9 * self.span
         box = [self.bounds if np.isnan(each) else (each - slack, each + slack) for each in x]
         return np.where(known, x, self.corner(np.zeros(self.cells), box))
 

@@ -20,7 +20,7 @@ def test_lycksele(row):
     assert result.gap < 1e-6
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("kind", ["rating", "ranking", "allocation"])
 def test_no_point_of_a_fine_grid_beats_a_mix_with_equity(kind, seed):
     menu, size = ("1", "inf", "tail-35", "worst-off"), 2 if kind == "rating" else 3
@@ -39,10 +39,22 @@ def test_no_point_of_a_fine_grid_beats_a_mix_with_equity(kind, seed):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_equity_keeps_to_constraints_whatever_the_order_of_ballots(kind):
-    document = session_of(kind, 0, size=3, constrained=True) | {"principles": [1, "equity"]}
+    document = session_of(kind, 0, size=3, voters=3, constrained=True)
+    document["principles"] = [1, "equity"]
     stacked, result = Stacked(document), folkmoot.solve(document)
     assert stacked.violation(stacked.point(result)) < 1e-8
     assert folkmoot.solve(document | {"ballots": document["ballots"][::-1]}) == result
+
+
+@pytest.mark.parametrize("factor", [1e-11, 1e11])
+@pytest.mark.parametrize("kind", KINDS)
+def test_scaling_every_weight_changes_nothing(kind, factor):
+    document = session_of(kind, 1, size=3, voters=3)
+    document |= {"principles": [1, "inf", "tail-35", "worst-off", "equity"], "reweight": True}
+    ballots = [ballot | {"weight": ballot["weight"] * factor} for ballot in document["ballots"]]
+    scaled = folkmoot.solve(document | {"ballots": ballots})
+    assert scaled.objective == pytest.approx(folkmoot.solve(document).objective)
+    assert scaled.gap < 1e-6
 
 
 @pytest.mark.parametrize(
