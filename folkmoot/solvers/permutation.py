@@ -195,7 +195,8 @@ def _scalar(term: Term) -> Scalar:
 def _spread(problem: Problem) -> Floats:
     """The tie-break as a cost for each cell and place."""
     target, mass = problem.centre
-    return mass[:, None] * (np.arange(1.0, len(mass) + 1) - target[:, None]) ** 2
+    spread: Floats = mass[:, None] * (np.arange(1.0, len(mass) + 1) - target[:, None]) ** 2
+    return spread
 
 
 class Search:

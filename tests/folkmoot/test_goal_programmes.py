@@ -68,7 +68,7 @@ def test_equity_is_reweighted_by_its_value_at_the_majoritys_consensus(scores, et
     result = folkmoot.solve(scored("rating", *scores, principles=[1, "equity"]))
     equity = result.principles["equity"]
     assert equity.eta == pytest.approx(eta)
-    assert equity.ratio == equity.term == pytest.approx(equity.norm / eta)
+    assert [equity.ratio, equity.term] == pytest.approx([equity.norm / eta] * 2)
 
 
 def test_equity_past_its_time_limit_gives_a_true_gap_and_a_warning():

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-VARIABLE = "FOLKMOOT_TEST_PUBLIC_DATA"
+VARIABLE = "PUBLIC_DATA_DIR"
 BESIDE_THE_CHECKOUT = Path(__file__).resolve().parents[3] / "shared/data/public"
 
 
