@@ -16,6 +16,7 @@ State = Literal["empty", "pending", "fresh", "stale", "failed"]
 _MARKS = (
     SessionRow.revision,
     SessionRow.solved_revision,
+    SessionRow.solved_gap,
     SessionRow.failed_revision,
     SessionRow.error,
 )
@@ -57,16 +58,30 @@ def current_tag(database: Database, secret: str, session_id: str) -> str | None:
 
 def record(db: Db, session: SessionRow, run: RunRow) -> None:
     """Take a finished run's outcome into its locked session, unless something later is there."""
-    if run.what_if is not None or run.revision <= _or_earliest(session.solved_revision):
+    if run.what_if is not None or run.revision < _or_earliest(session.solved_revision):
+        return
+    if run.revision == session.solved_revision and not _supersedes(db, session, run):
         return
     newest = run.revision >= _or_earliest(session.failed_revision)
     if run.error is None:
         db.merge(ConsensusRow(session_id=session.id, run_id=run.id, result=run.result))
         session.solved_revision = run.revision
+        session.solved_gap = run.result["gap"] if run.result else None
         if newest:
             session.failed_revision = session.error = None
     elif newest:
         session.failed_revision, session.error = run.revision, run.error
+
+
+def _supersedes(db: Db, session: SessionRow, run: RunRow) -> bool:
+    """Whether a second run on one revision got nearer the optimum, or found the same result.
+
+    The same result may come with a fuller comparison.
+    """
+    if run.result is None:
+        return False
+    stored = db.get_one(ConsensusRow, session.id).result
+    return stored is None or run.result == stored or run.result["gap"] < stored["gap"]
 
 
 def _or_earliest(revision: int | None) -> int:

@@ -66,13 +66,15 @@ def claim(database: Database, step: StepId, process: str, policy: Policy) -> Cla
         return Claim(run.session_id, run.id, step.name, attempt)
 
 
-def renew(database: Database, claim: Claim, policy: Policy) -> None:
-    """Extend the lease, if the claim still stands."""
+def renew(database: Database, claim: Claim, policy: Policy) -> bool:
+    """Extend the lease. False if the claim no longer stands."""
     held = update(StepRow).filter_by(
         run_id=claim.run_id, name=claim.name, attempts=claim.attempt, status=Status.RUNNING
     )
     with database.write() as db:
-        db.execute(held.values(due_at=now() + policy.lease))
+        return (
+            db.scalar(held.values(due_at=now() + policy.lease).returning(StepRow.name)) is not None
+        )
 
 
 def read_inputs(database: Database, claim: Claim) -> Inputs:
@@ -94,7 +96,7 @@ def finish_snapshot(
     database: Database, claim: Claim, inputs: Inputs, principles: Collection[str], policy: Policy
 ) -> list[StepId]:
     """Tie the run to its snapshot, and lay out one pre-solve per principle and the final step."""
-    own_tally = inputs.own_tally and inputs.own_tally.to_bytes()
+    own_tally = None if inputs.own_tally is None else inputs.own_tally.to_bytes()
     lane = Lane.SLOW if len(principles) > LONG_LIST else Lane.QUICK
     with _reporting(database, claim) as (db, run, step):
         snapshots.save(db, inputs.snapshot)

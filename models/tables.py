@@ -155,6 +155,7 @@ class SessionRow(HasSettings, Base):
     # When the scheduler should next start a run.
     due_at: Mapped[datetime | None]
     solved_revision: Mapped[int | None]
+    solved_gap: Mapped[float | None]  # it falls if another run does better at that revision
     # The latest failure that no success has overtaken.
     failed_revision: Mapped[int | None]
     error: Mapped[str | None]

@@ -9,6 +9,7 @@ import logging
 import os
 import resource
 import signal
+import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,13 +18,14 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
-from celery.platforms import set_pdeathsig
+from celery.platforms import set_pdeathsig  # type: ignore[attr-defined]
 
 from folkmoot.errors import FolkmootError, SolveError
 
 T = TypeVar("T")
 
 _OUT_OF_MEMORY = 12  # an exit status
+_LOOK_SECONDS = 0.25
 
 log = logging.getLogger(__name__)
 
@@ -40,9 +42,10 @@ class Enclosure:
         self._pid = 0
         self._pipe: Connection[Any, Any] | None = None
 
-    def call(self, deadline: float, function: Callable[[], T]) -> T:
+    def call(self, deadline: float, unwanted: threading.Event, function: Callable[[], T]) -> T:
         """Call a picklable function, which has until `deadline` on the monotonic clock.
 
+        Setting `unwanted` brings the deadline forward to now.
         Raises TimeoutError, MemoryError, CrashError, or SolveError for the library's own errors.
         """
         if self._pipe and self._pipe.poll():  # it was killed while idle
@@ -50,8 +53,9 @@ class Enclosure:
         pipe = self._pipe = self._pipe or self._start()
         try:
             pipe.send(function)
-            if not pipe.poll(max(deadline - time.monotonic(), 0)):
-                raise TimeoutError
+            while not pipe.poll(min(max(deadline - time.monotonic(), 0), _LOOK_SECONDS)):
+                if unwanted.is_set() or time.monotonic() >= deadline:
+                    raise TimeoutError
             outcome: T | Exception = pipe.recv()
         except (EOFError, OSError) as error:
             status = self.close()

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Mapping
 from multiprocessing.process import BaseProcess
 
-from celery.platforms import set_pdeathsig
+from celery.platforms import set_pdeathsig  # type: ignore[attr-defined]
 
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT)
 TEND_SECONDS = 0.2

@@ -33,5 +33,5 @@ class Solves(NamedTuple):
 
 def load_solvers() -> None:
     """Import what the library would import on first use, so that forks share it."""
-    for module in pkgutil.iter_modules(solvers.__path__, f"{solvers.__name__}."):
+    for module in pkgutil.walk_packages(solvers.__path__, f"{solvers.__name__}."):
         importlib.import_module(module.name)

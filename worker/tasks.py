@@ -40,19 +40,19 @@ class Performer:
         try:
             claim = steps.claim(database, step, f"{socket.gethostname()}:{os.getpid()}", policy)
             if claim is not None:
-                with _heartbeat(database, claim, policy):
-                    return self._attempt(claim, on_trial)
+                with _heartbeat(database, claim, policy) as lost:
+                    return self._attempt(claim, lost, on_trial)
         except ClaimLostError:
             log.info("run %s, step %s: no longer ours, so its outcome is dropped", *step[:2])
         except OUTAGES as error:
             log.warning("run %s, step %s: the database is away: %s", *step[:2], error)
         return []
 
-    def _attempt(self, claim: Claim, on_trial: bool) -> list[StepId]:
+    def _attempt(self, claim: Claim, lost: threading.Event, on_trial: bool) -> list[StepId]:
         """A step `on_trial` has only the quick lane's time, and then moves to the slow lane."""
         database, policy, settings = self._database, self._policy, self._settings
         try:
-            return self._work(claim, on_trial)
+            return self._work(claim, lost, on_trial)
         except (ClaimLostError, *OUTAGES):
             raise
         except FolkmootError as error:
@@ -72,23 +72,23 @@ class Performer:
             steps.abandon(database, claim, f"unexpected {type(error).__name__}", policy)
         return []
 
-    def _work(self, claim: Claim, on_trial: bool) -> list[StepId]:
+    def _work(self, claim: Claim, lost: threading.Event, on_trial: bool) -> list[StepId]:
         """No transaction is open between reading the inputs and reporting."""
         database, policy, settings = self._database, self._policy, self._settings
         inputs = steps.read_inputs(database, claim)
         solves = Solves(inputs.settings, inputs.snapshot.tally, settings.search_seconds)
         if claim.name == SNAPSHOT:
             return steps.finish_snapshot(database, claim, inputs, solves.problem.lambdas, policy)
-        call = self._enclosure.call
         end = time.monotonic() + (settings.quick_seconds if on_trial else settings.step_seconds)
+        call = partial(self._enclosure.call, end, lost)
         if claim.name == CONSENSUS:
             blend = partial(solves.blend, inputs.optima)
-            steps.finish_run(database, claim, call(end, blend) if solves.tally.ballots else None)
+            steps.finish_run(database, claim, call(blend) if solves.tally.ballots else None)
             return []
         name = claim.name.removeprefix(ETA)
-        optimum = call(end, partial(solves.presolve, name))
+        optimum = call(partial(solves.presolve, name))
         try:
-            alone = call(end, partial(solves.alone, name, optimum))
+            alone = call(partial(solves.alone, name, optimum))
         except (SolveError, TimeoutError, MemoryError, CrashError) as error:
             if on_trial and isinstance(error, TimeoutError):
                 raise
@@ -99,21 +99,25 @@ class Performer:
 
 
 @contextmanager
-def _heartbeat(database: Database, claim: Claim, policy: Policy) -> Iterator[None]:
-    """Renew the lease while the block runs, so that a short lease suits a long solve."""
-    done = threading.Event()
+def _heartbeat(database: Database, claim: Claim, policy: Policy) -> Iterator[threading.Event]:
+    """Renew the lease while the block runs, so that a short lease suits a long solve.
+
+    Yields an event that is set if the claim is lost, as when the session is deleted.
+    """
+    done, lost = threading.Event(), threading.Event()
 
     def beat() -> None:
         while not done.wait(policy.lease.total_seconds() / 4):
             try:
-                steps.renew(database, claim, policy)
+                if not steps.renew(database, claim, policy):
+                    lost.set()
             except OUTAGES as error:
                 log.warning("run %s: could not renew a lease: %s", claim.run_id, error)
 
     thread = threading.Thread(target=beat, name="heartbeat", daemon=True)
     thread.start()
     try:
-        yield
+        yield lost
     finally:
         done.set()
         thread.join()

@@ -39,6 +39,7 @@ def upgrade() -> None:
         sa.Column("participants", sa.BigInteger, nullable=False),
         _instant("due_at"),
         sa.Column("solved_revision", sa.BigInteger),
+        sa.Column("solved_gap", sa.Double),
         sa.Column("failed_revision", sa.BigInteger),
         sa.Column("error", sa.Text),
         sa.Column("settings_json", sa.Text, nullable=False),

@@ -34,7 +34,7 @@ def start(database, policy=PATIENT):
 class InThisProcess:
     """In place of the enclosure, so that a test can patch the library and share its database."""
 
-    def call(self, deadline, function):
+    def call(self, deadline, unwanted, function):
         return function()
 
 

@@ -142,3 +142,17 @@ def test_only_a_long_count_starts_in_the_slow_lane(database, caller, monkeypatch
     [second] = start(database)
     whole = runs.request(database, caller, session_id, {"principles": ["worst-off"]}, PATIENT)
     assert (first.lane, second.lane, whole.steps[0].lane) == ("slow", "quick", "slow")
+
+
+def test_a_second_run_on_one_revision_counts_only_if_it_does_better(database, caller):
+    session_id = new_session(database, caller)
+    ballots.cast(database, caller, session_id, "x", ballot(7))
+    seen = []
+    for gap in (0.2, 0.3, 0.1):
+        queued = [StepId(runs.request(database, caller, session_id, None, PATIENT).id, "snapshot")]
+        while queued[0].name != "consensus":
+            queued = perform(database, *queued, PATIENT)
+        steps.finish_run(database, steps.claim(database, *queued, "", PATIENT), {"gap": gap})
+        seen.append(consensus.read(database, caller, session_id))
+    assert [each.result["gap"] for each in seen] == [0.2, 0.2, 0.1]
+    assert seen[0].tag == seen[1].tag != seen[2].tag

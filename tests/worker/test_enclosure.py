@@ -2,6 +2,7 @@ import ctypes
 import os
 import signal
 import sys
+import threading
 import time
 from functools import partial
 
@@ -26,7 +27,11 @@ def give_up():
 @pytest.fixture
 def call():
     enclosure = Enclosure(megabytes=50)
-    yield lambda function, seconds=30: enclosure.call(time.monotonic() + seconds, function)
+
+    def call(function, seconds=30):
+        return enclosure.call(time.monotonic() + seconds, threading.Event(), function)
+
+    yield call
     enclosure.close()
 
 

@@ -35,9 +35,9 @@ def solves_a_small_session(client):
     return current["result"]["consensus"][0][1] == pytest.approx(4, abs=1e-3)
 
 
-def running_slowly(stack, path):
+def running(stack, path):
     steps = stored_steps(stack, path)
-    return [step for step in steps if (step.lane, step.status) == ("slow", "running")]
+    return [(step.name, step.lane) for step in steps if step.status == "running"]
 
 
 def test_a_solve_stuck_in_native_code_holds_up_nobody_and_fails_with_a_reason(start_stack):
@@ -48,7 +48,7 @@ def test_a_solve_stuck_in_native_code_holds_up_nobody_and_fails_with_a_reason(st
     client.patch(path, json=EQUITY)
 
     def blending():
-        return [step.name for step in running_slowly(stack, path)] == ["consensus"]
+        return running(stack, path) == [("consensus", "slow")]
 
     wait_for(blending, "the search to fill the slow lane", interval=0.1)
     assert solves_a_small_session(client)
@@ -75,6 +75,16 @@ def test_a_solve_out_of_memory_fails_with_a_reason(start_stack):
     assert (failed["state"], failed["result"]) == ("failed", good["result"])
     assert "memory" in failed["error"]
     assert settled(client, create(client, **fields))["state"] == "fresh"
+
+
+def test_deleting_a_session_frees_the_process_that_solves_it(tmp_path):
+    env = {"FOLKMOOT_LEASE_SECONDS": "2"}
+    env |= {f"FOLKMOOT_{limit}_SECONDS": "300" for limit in ("QUICK", "SEARCH")}
+    with Stack(tmp_path, env=env, concurrency=1, lane="quick") as stack:
+        path = create(stack.client, HARD, constraints=None, **EQUITY)
+        wait_for(lambda: running(stack, path) == [("eta:equity", "quick")], interval=0.1)
+        stack.client.delete(path)
+        assert solves_a_small_session(stack.client)
 
 
 def test_a_search_cut_short_warns_and_each_lane_may_have_its_own_worker(tmp_path):
