@@ -7,8 +7,9 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 COMPILE := $(UV) pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--custom-compile-command 'make lock'
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1
 
-.PHONY: run test lint lock
+.PHONY: run test lint bench lock
 
 # Serve the demo. Options for `folkmoot up` go in ARGS: make run ARGS='--port 8080'
 run: .venv/runtime.stamp
@@ -23,6 +24,10 @@ lint: .venv/dev.stamp
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Cases to run go in ARGS: make bench ARGS=crowds
+bench: .venv/runtime.stamp
+	@$(ONE_THREAD) $(BIN)/python -m benchmarks.solver $(ARGS)
 
 # After changing the dependencies in pyproject.toml; needs uv. ARGS=--upgrade moves every pin.
 lock:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from folkmoot.errors import FolkmootError, InputError, SolveError
 
 if TYPE_CHECKING:
+    from folkmoot.ballot_box import BallotBox, solve_arrays
     from folkmoot.comparison import compare
     from folkmoot.documents import Ballot, Document
     from folkmoot.pipeline import solve
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Ballot",
+    "BallotBox",
     "Comparison",
     "Document",
     "FolkmootError",
@@ -27,11 +29,13 @@ __all__ = [
     "compare",
     "review",
     "solve",
+    "solve_arrays",
 ]
 
 # Loaded on first use: a worker must be able to limit BLAS threads before NumPy is imported.
 _HOMES = {
     "Ballot": "documents",
+    "BallotBox": "ballot_box",
     "Comparison": "result",
     "Document": "documents",
     "Result": "result",
@@ -39,6 +43,7 @@ _HOMES = {
     "compare": "comparison",
     "review": "reviews",
     "solve": "pipeline",
+    "solve_arrays": "ballot_box",
 }
 
 

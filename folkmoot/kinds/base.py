@@ -48,6 +48,7 @@ class Kind(ABC):
     default_principles: ClassVar[tuple[str, ...]]
 
     cells: int
+    shape: tuple[int, ...]  # of one ballot as an array
     box: tuple[float, float]  # the range of each cell, as the solvers see it
     total: float | None = None  # what the cells must add up to
     multiplicity = 1  # how many residuals one judgement stands for
@@ -87,6 +88,10 @@ class Kind(ABC):
         Uses only correctly rounded arithmetic, so that any machine reads a ballot to the same
         bits and can subtract it from a tally that another machine added it to.
         """
+
+    @abstractmethod
+    def read_array(self, values: Floats, faults: list[Fault]) -> Judgements:
+        """The same from an array of (ballots, *shape), with NaN for what a ballot leaves out."""
 
     @abstractmethod
     def coefficients(self, constraint: "Constraint") -> Iterator[tuple[int, float]]:

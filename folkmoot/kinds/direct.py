@@ -22,7 +22,7 @@ class Direct(Kind):
 
     def __init__(self, settings: "Settings") -> None:
         super().__init__(settings)
-        self.cells = self.size
+        self.cells, self.shape = self.size, (self.size,)
 
     def coefficients(self, constraint: "Constraint") -> Iterator[tuple[int, float]]:
         if not isinstance(constraint.terms, dict):
@@ -61,6 +61,11 @@ class Scored(Direct):
             if index not in unread:
                 place = () if cell is None else (self.alternatives[cell],)
                 faults.append(Fault((index, "scores", *place), cause))
+        return self._judgements(values)
+
+    def read_array(self, values: Floats, faults: list[Fault]) -> Judgements:
+        for index, cell, cause in self._faults(values):
+            faults.append(Fault((index,) if cell is None else (index, cell), cause))
         return self._judgements(values)
 
     @abstractmethod

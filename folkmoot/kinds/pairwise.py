@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 BOUNDS_SLACK = 0.02 + 1e-12
 MIRROR_SLACK = 0.10 + 1e-12
 WIDEST = 1e9
+MOST_ALTERNATIVES = 1000  # a ballot is read as a full matrix
 
 
 class Pairwise(Kind):
@@ -33,12 +34,16 @@ class Pairwise(Kind):
         super().__init__(settings)
         if self.size < 2:
             raise InputError.at(("alternatives",), "comparing needs at least two alternatives")
+        if self.size > MOST_ALTERNATIVES:
+            cause = f"comparing takes at most {MOST_ALTERNATIVES:,} alternatives, not {self.size:,}"
+            raise InputError.at(("alternatives",), cause)
         self.bounds = low, high = settings.bounds or (1 / 9, 9.0)
         if not 1 / WIDEST <= low < 1 < high <= WIDEST:
             raise InputError.at(
                 ("bounds",),
                 f"a scale of ratios needs {1 / WIDEST:g} ≤ low < 1 < high ≤ {WIDEST:g}",
             )
+        self.shape = (self.size, self.size)
         self.log = settings.scale == "log"
         self.multiplicity = 2 if self.log else 1
         self.cells = self.size * (self.size - 1) // self.multiplicity
@@ -73,6 +78,12 @@ class Pairwise(Kind):
         typed, mirror = self._cells(matrices)
         for index, pair, message in self._faults(typed, mirror):
             faults.append(Fault((index, *self._place(ballots[index], pair)), message))
+        return self._judgements(typed, mirror)
+
+    def read_array(self, values: Floats, faults: list[Fault]) -> Judgements:
+        typed, mirror = self._cells(values)
+        for index, pair, message in self._faults(typed, mirror):
+            faults.append(Fault((index, *(pair or ())), message))
         return self._judgements(typed, mirror)
 
     def _square(self, matrix: list[list[float | None]]) -> list[list[float | None]]:

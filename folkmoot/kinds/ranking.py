@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from folkmoot.arrays import Floats, run_lengths, run_starts
 from folkmoot.errors import Fault, InputError, Path
-from folkmoot.kinds.base import Judgements
+from folkmoot.kinds.base import Judgements, first_places
 from folkmoot.kinds.direct import Direct
 
 if TYPE_CHECKING:
@@ -53,6 +54,24 @@ class Ranking(Direct):
             except InputError as error:
                 faults += error.under(index)
         return Judgements(low, high)
+
+    def read_array(self, values: Floats, faults: list[Fault]) -> Judgements:
+        """Only the order of a ballot's places matters: the lowest is best."""
+        listed = ~np.isnan(values)
+        for index, cell in first_places(np.isinf(values)):
+            faults.append(Fault((index, cell), "must be a finite number"))
+        for empty in np.flatnonzero(~listed.any(axis=1)):
+            faults.append(Fault((int(empty),), "the ballot is empty: it ranks nothing"))
+        order = values.argsort(axis=1)
+        ordered = np.take_along_axis(values, order, axis=1).ravel()
+        tiers = run_starts(np.arange(values.size) // self.size, ordered)
+        tied = run_lengths(tiers, values.size)
+        worth = (self.size - tiers % self.size - (tied - 1) / 2).repeat(tied)
+        place = np.empty(values.shape)
+        np.put_along_axis(place, order, worth.reshape(values.shape), axis=1)
+        unlisted = (~listed).sum(axis=1, keepdims=True)
+        doubt, top = (0, unlisted) if self.unranked_last else (unlisted, self.size)
+        return Judgements(np.where(listed, place - doubt, 1.0), np.where(listed, place, top))
 
     def _from_tiers(self, ranking: Sequence[str | list[str]]) -> tuple[list[float], list[float]]:
         places: dict[int, float] = {}

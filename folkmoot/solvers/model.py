@@ -20,7 +20,7 @@ def run(programme: Any, solver: str, options: dict[str, Any]) -> str:
         warnings.filterwarnings("ignore", "Solution may be inaccurate")  # the status says so
         try:
             programme.solve(solver=solver.upper(), warm_start=False, **options)
-        except cp.SolverError:
+        except (cp.SolverError, ValueError):  # the latter when it cannot read the solution
             return "a numerical failure"
     return str(programme.status)
 

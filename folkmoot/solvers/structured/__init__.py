@@ -7,6 +7,7 @@ trust: the answer stands only if its own prices prove it.
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ from folkmoot.solvers.structured.search import Found, Trial, search
 from folkmoot.solvers.structured.zoom import Zoom, balanced
 
 WIDEST_GAP = 1e-7
-CLOSE = 1e-13  # the gap aimed for, as x can be as inexact as its square root
+CLOSE, EXACT = 1e-10, 1e-13  # the gaps aimed for, as x can be as inexact as their square root
 AS_GOOD = 1e-12  # what breaking a tie may add to the objective, relatively
 PULLS = (1e-3, 1e-5, 1e-7, 1e-9)  # of the spread, beside the objective
 _STRICT: dict[str, Any] = {"over": "raise", "invalid": "raise", "divide": "raise"}
@@ -49,7 +50,20 @@ class _Solver:
         self.problem, self.terms = problem, terms
         self.parts = [part_of(term) for term in terms]
         self.powers = any(isinstance(part, Power) for part in self.parts)
-        self.cells = cells(problem, self.parts)
+        self.leximin = len(terms) == 1 and terms[0].principle.leximin
+        self._method = cells
+
+    @cached_property
+    def cells(self) -> Polylines | Zoom:
+        return self._method(self.problem, self.parts)
+
+    @cached_property
+    def guess(self) -> Floats:
+        """The leximin point for p = ∞ alone, and otherwise the point of least spread."""
+        region = self.problem.region
+        if self.leximin:
+            region = leximin_set(self.terms[0].rows, region)
+        return region.nearest(*self.problem.centre)
 
     def solve(self, canonical: bool) -> Solution:
         found = self._optimum()
@@ -58,19 +72,28 @@ class _Solver:
         return certify(self.problem.region, self.terms, proof, x, "structured")
 
     def _optimum(self) -> Found:
-        region = self.problem.region
-        guess = region.nearest(*self.problem.centre)
-        scalars = [part.fit(guess) for part in self.parts]
         if len(self.parts) == 1 and (self.powers or not self.parts[0].moves):
-            # A norm's optimum does not depend on its scalar, though its prices do.
-            response = self.cells.respond(scalars)
-            if self.powers:
-                scalars = [self.parts[0].fit(response.x)]
-                response = balanced(self.parts, scalars, region, response)
-            trial = Trial(scalars, response, objective(self.terms, response.x))
+            trial = self._one_norm(self.parts[0])
             return Found(trial, [(1.0, trial)])
-        ranges = self._ranges(objective(self.terms, guess))
-        return search(self.parts, lambda at: (self.cells.respond(at), 0.0), ranges, scalars, CLOSE)
+        start = [part.fit(self.guess) for part in self.parts]
+        shares = [term.coefficient * term.norm(self.guess) for term in self.terms]
+        # A linear programme ends exactly. Otherwise even the least of the terms must be sharp.
+        close = max(EXACT, CLOSE * min(shares) / max(shares) if self.powers else 0.0)
+        ranges = self._ranges(sum(shares))
+        return search(self.parts, lambda at: (self.cells.respond(at), 0.0), ranges, start, close)
+
+    def _one_norm(self, part: Part) -> Trial:
+        """One finite p needs no search: its optimum does not depend on s, though its prices do."""
+        region, x = self.problem.region, self.guess
+        if part.term.principle.power == 2 and (part.rows.low == part.rows.high).all():
+            rounding = 4 * np.spacing(np.abs(x).max())  # least squares is the least spread
+            response = Response(x, region.clip(x - rounding), region.clip(x + rounding), 0 * x)
+        else:
+            response = self.cells.respond([part.fit(x)])
+        scalars = [part.fit(response.x)]
+        if self.powers:
+            response = balanced([part], scalars, region, response)
+        return Trial(scalars, response, objective(self.terms, response.x))
 
     def _ranges(self, most: float) -> list[tuple[float, float]]:
         """Where each scalar lies if the objective is at most this. No term can beat its own η."""
@@ -89,7 +112,7 @@ class _Solver:
         """η where it is known. Only a power cannot do without it."""
         if part.term.eta or not isinstance(part, Power):
             return part.term.eta
-        alone = _Solver(self.problem, [part.term], type(self.cells))
+        alone = _Solver(self.problem, [part.term], self._method)
         return alone._optimum().best.value / part.term.coefficient
 
     def _prices(self, index: int, found: Found) -> Prices:
@@ -101,9 +124,8 @@ class _Solver:
         return Prices(above, below)
 
     def _canonical(self, best: Trial) -> Floats:
-        if len(self.terms) == 1 and self.terms[0].principle.leximin:
-            tied = leximin_set(self.terms[0].rows, self.problem.region)
-            return tied.nearest(*self.problem.centre)
+        if self.leximin:
+            return self.guess
         x = self.cells.canonical(best.scalars, best.response)
         # Under a strictly convex norm all optima have the same residuals, and so the same scalars.
         if self.powers or not any(part.moves for part in self.parts):

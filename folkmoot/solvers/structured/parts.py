@@ -87,7 +87,7 @@ class Hinge:
             return 0.0
         r = self.rows.residuals(x)
         order = r.argsort(kind="stable")[::-1]
-        last = self.cap[order].cumsum().searchsorted(self.term.coefficient)
+        last = int(self.cap[order].cumsum().searchsorted(self.term.coefficient))
         return float(r[order[min(last, len(r) - 1)]])
 
 

@@ -13,6 +13,8 @@ from folkmoot.solvers.structured.parts import Hinge, Part, Response, share_betwe
 
 FLAT = 1e-12  # a slope is 0 when it is this small beside the opposed pulls that make it up
 
+Kinks = tuple[Ints, Floats, Floats]
+
 
 class Table(NamedTuple):
     """Each cell's kinks in order, with the slope on both sides. All are (cells, kinks)."""
@@ -32,7 +34,8 @@ class Table(NamedTuple):
         flat = (start <= level if furthest else start < level).astype(np.float64)
         gone = np.minimum(np.maximum(level - start, 0.0), rise)
         share = np.divide(gone, rise, out=flat, where=rise > 0)
-        return (1 - share) * self.kink.take(before) + share * self.kink.take(before + 1)
+        x: Floats = (1 - share) * self.kink.take(before) + share * self.kink.take(before + 1)
+        return x
 
     def around(self, x: Floats) -> tuple[Floats, Floats]:
         """The slopes just left and right of x where it is a kink, and crossed ones where not."""
@@ -46,12 +49,13 @@ class Polylines:
     """The kinks of p = 1 and p = 2 stand still, and are merged once. The others move with t."""
 
     def __init__(self, problem: Problem, parts: Sequence[Part]) -> None:
-        self._region, self._centre, self._parts = problem.region, problem.centre, parts
+        self._problem, self._parts = problem, parts
+        self._region, self._centre = problem.region, problem.centre
         self._moving = [i for i, part in enumerate(parts) if isinstance(part, Hinge) and part.moves]
         self._square = [i for i, part in enumerate(parts) if not isinstance(part, Hinge)]
         still = [part for i, part in enumerate(parts) if i not in self._moving]
         groups = [_still_kinks(problem, still), *(_kinks(parts[i]) for i in self._moving)]
-        cell, kink, changes = (np.concatenate(each, axis=-1) for each in zip(*groups, strict=True))
+        cell, kink, changes = _joined(*groups)
         cells = problem.kind.cells
         place, width = _places(cell, cells)
         # A cell with fewer kinks than the others is padded with ones that change nothing.
@@ -70,7 +74,7 @@ class Polylines:
 
     def canonical(self, scalars: Sequence[float], response: Response) -> Floats:
         """The point of least spread among all that are as good, for these scalars."""
-        if self._square and not np.less(*(self._parts[0].rows.within(0.0))).any():
+        if self._square and not np.less(*self._problem.common_ground).any():
             return response.x
         table = self._table(scalars, 0.0)
         _, level = self._balance(table)
@@ -96,12 +100,12 @@ class Polylines:
         order += self._first
         kink, changes = self._kink.take(order), self._changes.take(order, axis=1)
         down, up = np.zeros((2, len(changes) // 2, len(kink), kink.shape[1] + 1))
-        np.cumsum(changes[0::2], axis=2, out=down[..., 1:])
-        np.cumsum(changes[1::2, :, ::-1], axis=2, out=up[..., -2::-1])
+        changes[0::2].cumsum(axis=2, out=down[..., 1:])
+        changes[1::2, :, ::-1].cumsum(axis=2, out=up[..., -2::-1])
         steps, smooth = down[0] - up[0], np.zeros(kink.shape)
         if self._square:
             length = (kink[:, 1:] - kink[:, :-1]) / scalars[self._square[0]]
-            np.cumsum(down[1, :, 1:-1] * length, axis=1, out=smooth[:, 1:])
+            (down[1, :, 1:-1] * length).cumsum(axis=1, out=smooth[:, 1:])
             smooth[:, -2::-1] -= (up[1, :, 1:-1] * length)[:, ::-1].cumsum(axis=1)
         if pull:
             target, mass = self._centre
@@ -142,11 +146,11 @@ def _levels_around(table: Table, low: Floats, high: Floats, total: float) -> tup
     def reached(level: float) -> bool:
         return bool(rate @ np.minimum(np.maximum(last - level, 0.0), rise) <= spare)
 
-    found = bisect_left(levels, True, hi=len(levels) - 1, key=reached)  # type: ignore[call-overload]
+    found = bisect_left(levels, True, hi=len(levels) - 1, key=reached)
     return float(levels[max(found - 1, 0)]), float(levels[found])
 
 
-def _kinks(part: Part) -> tuple[Ints, Floats, Floats]:
+def _kinks(part: Part) -> Kinks:
     """(cell, kink, changes) for all lower kinks and then all upper ones.
 
     `changes` is (4, kinks): the slope added right of the kink, the slope taken away left of it,
@@ -162,19 +166,19 @@ def _kinks(part: Part) -> tuple[Ints, Floats, Floats]:
     return cell, kink, changes.reshape(4, -1)
 
 
-def _still_kinks(problem: Problem, parts: Sequence[Part]) -> tuple[Ints, Floats, Floats]:
+def _still_kinks(problem: Problem, parts: Sequence[Part]) -> Kinks:
     """The parts' kinks and the ends of the box, with those that coincide made one."""
     cells, none = np.arange(problem.kind.cells), np.zeros((4, problem.kind.cells))
-    groups = [(cells, problem.region.low, none), *map(_kinks, parts)]
-    cell, kink, changes = (np.concatenate(each, axis=-1) for each in zip(*groups, strict=True))
+    cell, kink, changes = _joined((cells, problem.region.low, none), *map(_kinks, parts))
     order = (cell + 1j * kink).argsort(kind="stable")  # by cell, then kink; merges sorted runs
     cell, kink = cell[order], kink[order]
     starts = run_starts(cell, kink)
     merged = cell[starts], kink[starts], np.add.reduceat(changes[:, order], starts, axis=1)
-    cell, kink, changes = (
-        np.concatenate(each, axis=-1)
-        for each in zip(merged, (cells, problem.region.high, none), strict=True)
-    )
+    return _joined(merged, (cells, problem.region.high, none))
+
+
+def _joined(*groups: Kinks) -> Kinks:
+    cell, kink, changes = (np.concatenate(each, axis=-1) for each in zip(*groups, strict=True))
     return cell, kink, changes
 
 

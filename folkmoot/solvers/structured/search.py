@@ -8,17 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from folkmoot.arrays import Floats
+from folkmoot.arrays import Bools, Floats
 from folkmoot.solvers.structured.master import Planes
 from folkmoot.solvers.structured.parts import Part, Power, Response
 
 STEPS_EACH = 80  # for each scalar, and as many again
+FIRST_STRIDE = 0.1  # of each scalar
 
 
 class Trial(NamedTuple):
     scalars: list[float]
     response: Response
     value: float
+    slopes: Sequence[float] = ()
+    hints: Sequence[float] = ()
 
 
 class Found(NamedTuple):
@@ -35,44 +38,72 @@ def search(
     tolerance: float,
 ) -> Found:
     """Minimise over the scalars. `respond` gives the best x, and any cost beyond the parts'."""
-    moving = [index for index, part in enumerate(parts) if part.moves]
-    smooth = np.array([isinstance(parts[index], Power) for index in moving])
-    low, high = np.array(ranges)[moving].T
-    scalars, trials, hints = list(start), list[Trial](), []
-    steps = STEPS_EACH * (len(moving) + 1)
-    rule, gap, idle = 0, np.inf, 0
-    for step in range(steps):
+
+    def attempt(scalars: list[float]) -> Trial:
         response, further = respond(scalars)
         tangents = [part.tangent(s, response) for part, s in zip(parts, scalars, strict=True)]
-        trial = Trial(scalars, response, further + sum(each.value for each in tangents))
-        if step == 0:
-            # The planes measure heights, and each a · scalar, in units of this first value.
-            unit, best = trial.value, trial
-            scale = np.array([parts[index].term.coefficient for index in moving]) / unit
-            planes = Planes(low * scale, high * scale, steps)
-        best = trial if trial.value <= best.value else best
-        trials.append(trial)
-        hints.append(np.array([tangents[index].hint for index in moving]))
-        slope = np.array([tangents[index].slope for index in moving])
-        planes.add(scale * [scalars[index] for index in moving], trial.value / unit, slope)
+        values, slopes, hints = zip(*tangents, strict=True)
+        return Trial(scalars, response, further + sum(values), slopes, hints)
+
+    moving = np.array([part.moves for part in parts])
+    low, high = np.array(ranges)[moving].T
+    steps = STEPS_EACH * (len(low) + 1)
+    trials = [best := attempt(list(start))]
+    # The planes measure heights, and each a · scalar, in units of the first value.
+    unit = best.value
+    scale = np.array([part.term.coefficient for part in parts])[moving] / unit
+    planes = Planes(low * scale, high * scale, steps)
+    scalars = np.array(start)
+    guide = _Guide(np.array([isinstance(part, Power) for part in parts])[moving], high - low)
+    while True:
+        point = scalars[moving]
+        planes.add(point * scale, trials[-1].value / unit, np.array(trials[-1].slopes)[moving])
         floor, vertex, weights = planes.lowest()
-        gap, before = 1 - floor * unit / best.value, gap
-        idle = idle + 1 if gap >= before else 0
-        if gap <= tolerance or idle > 6 + 6 * len(moving):
-            break
-        rule += gap > before / 4
-        centre = sum(weight * hints[index] for index, weight in weights.items())
-        point = _next_point(rule, vertex / scale, centre, smooth)
-        scalars = list(scalars)
-        for index, value in zip(moving, np.clip(point, low, high).tolist(), strict=True):
-            scalars[index] = value
-    return Found(best, [(weight, trials[index]) for index, weight in weights.items()])
+        gap = 1 - floor * unit / best.value
+        if gap <= tolerance or not guide.hopeful(gap) or len(trials) == steps:
+            return Found(best, [(weight, trials[index]) for index, weight in weights.items()])
+        centre = np.dot(list(weights.values()), [trials[index].hints for index in weights])
+        chosen = guide.choose(
+            np.array(best.hints)[moving],
+            vertex / scale,
+            centre[moving] if len(weights) > 1 else None,
+        )
+        scalars[moving] = np.minimum(np.maximum(chosen, low), high)
+        trials.append(attempt(scalars.tolist()))
+        best = min(trials[-1], best, key=lambda trial: trial.value)
 
 
-def _next_point(rule: int, vertex: Floats, centre: Floats, smooth: np.ndarray) -> Floats:
-    """Where to look next. A rule is kept for as long as it closes the gap quickly.
+class _Guide:
+    """Chooses where to look next, by three rules, each kept while it closes the gap quickly.
 
-    The lowest vertex of the planes lands exactly on a kink, and is sure to converge in the end.
-    The weighted centre of the trials is the secant method, which is exact on a parabola.
+    Kink: hinges go to the lowest vertex of the planes, which lands exactly on a kink, and each
+    norm takes its value at the best x so far.
+    Secant: all go to the weighted centre of the trials, which is exact on a parabola.
+    Vertex: all go to the vertex. That is slow, but sure to converge.
     """
-    return (np.where(smooth, centre, vertex), centre, vertex)[rule % 3]
+
+    def __init__(self, smooth: Bools, widths: Floats) -> None:
+        self._smooth, self._least_stride = smooth, widths / 100
+        self._gaps = [np.inf] * 4
+        self._secant, self._stride, self._idle = False, FIRST_STRIDE, 0
+
+    def hopeful(self, gap: float) -> bool:
+        """Note the new gap. There is no hope once rounding has kept it from closing for long."""
+        self._idle = self._idle + 1 if gap >= self._gaps[-1] else 0
+        self._gaps.append(gap)
+        return self._idle <= 6 + 6 * len(self._smooth)
+
+    def choose(self, best: Floats, vertex: Floats, centre: Floats | None) -> Floats:
+        gaps = self._gaps
+        slow = gaps[-1] > gaps[-2] / (4 if self._secant else 2)
+        self._secant = centre is not None and self._secant != slow
+        if gaps[-1] > gaps[-4] / 2 and len(gaps) % 3:
+            return vertex
+        if self._secant and centre is not None:
+            return centre
+        # The first vertices lie on the edge of the box, and the first guess is seldom so far off.
+        stride = self._stride * np.maximum(best, self._least_stride)
+        self._stride = min(4 * self._stride, 1e3)
+        return np.where(
+            self._smooth, best, np.minimum(np.maximum(vertex, best - stride), best + stride)
+        )

@@ -1,0 +1,43 @@
+"""What the solver is measured against: plain CVXPY models, at the solvers' default tolerances.
+
+Both return the objective after every pre-solve and the re-weighted solve.
+"""
+
+import cvxpy as cp
+import numpy as np
+from scipy import sparse
+
+
+def stacked(matrices, principles, solver):
+    """The paper's model: r = A x − b, with one block of A for each pairwise ballot."""
+    ballots, size, _ = matrices.shape
+    b = matrices[:, ~np.eye(size, dtype=bool)].ravel()
+    x = cp.Variable(size * (size - 1))
+    r = sparse.vstack([sparse.eye(x.size)] * ballots, format="csr") @ x - b
+    norms = [cp.norm(r, "inf" if name == "inf" else int(name)) for name in principles]
+    return _reweighted(norms, [x >= 1 / 9, x <= 9], solver)
+
+
+def tallied(tally, box, total, solver):
+    """{1, 2, tail-10} with one residual for each row of a tally of equal weights.
+
+    Counts are divided by their total to keep the model well scaled; re-weighting undoes that.
+    """
+    share = tally.count / tally.count.sum()
+    x, r = cp.Variable(int(tally.cell.max()) + 1), cp.Variable(len(share), nonneg=True)
+    level = cp.Variable()
+    norms = [
+        share @ r,
+        cp.norm(cp.multiply(np.sqrt(share), r), 2),
+        level + share @ cp.pos(r - level) / 0.1,
+    ]
+    feasible = [r >= x[tally.cell] - tally.high, r >= tally.low - x[tally.cell]]
+    feasible += [x >= box[0], x <= box[1], *([] if total is None else [cp.sum(x) == total])]
+    return _reweighted(norms, feasible, solver)
+
+
+def _reweighted(norms, feasible, solver):
+    def least(cost):
+        return cp.Problem(cp.Minimize(cost), feasible).solve(solver=solver)
+
+    return least(sum(norm / least(norm) for norm in norms))
