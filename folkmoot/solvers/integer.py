@@ -100,11 +100,11 @@ def solve(problem: Problem, terms: list[Term], start: Floats) -> Solution:
 
 def _polished(problem: Problem, segments: Segments, value: Any, constraints: list[Any]) -> Floats:
     """With each cell's piece fixed, the exact optimum that has the least total disagreement."""
-    x = segments.x.value
-    if run(cp.Problem(cp.Minimize(value), constraints), "highs", POLISH) == cp.OPTIMAL:
+    x, options = segments.x.value, {"time_limit": max(problem.time_limit / 4, 1.0), **POLISH}
+    if run(cp.Problem(cp.Minimize(value), constraints), "highs", options) == cp.OPTIMAL:
         x, rows = segments.x.value, problem.rows
         total = rows.count / rows.total @ segments.residuals(rows)
         gentlest = cp.Problem(cp.Minimize(total), [*constraints, value <= value.value])
-        if run(gentlest, "highs", POLISH) == cp.OPTIMAL:
+        if run(gentlest, "highs", options) == cp.OPTIMAL:
             x = segments.x.value
     return problem.region.nearest(x, np.ones(len(x)))
