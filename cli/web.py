@@ -44,6 +44,8 @@ class Server(BaseApplication):  # type: ignore[misc]
             "worker_class": "gthread",
             "threads": THREADS,
             "graceful_timeout": 8,
+            # Longer than clients keep idle connections, or a poll may meet one as it closes.
+            "keepalive": 95,
             "loglevel": "warning",
             "accesslog": None,  # A request line may hold a token or name a participant.
             "control_socket_disable": True,
