@@ -7,13 +7,15 @@ from pathlib import Path
 from folkmoot import jsontext
 from folkmoot.documents import Document
 from folkmoot.errors import InputError
-from folkmoot.problem import SOLVERS, TIME_LIMIT
+from folkmoot.pipeline import pose
+from folkmoot.problem import SOLVERS, TIME_LIMIT, Problem
 from folkmoot.schema import parse
 
 
 def add_file(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a session document; - for standard input")
     parser.add_argument("--json", action="store_true", help="print JSON, not a table")
+    parser.add_argument("--dry-run", action="store_true", help="only show what was understood")
 
 
 def add_method(parser: argparse.ArgumentParser) -> None:
@@ -41,6 +43,10 @@ def document(args: argparse.Namespace) -> Document:
     except OSError as error:
         raise InputError(f"cannot read {args.file}: {error.strerror}") from None
     return parse(Document, jsontext.loads(content))
+
+
+def problem(args: argparse.Namespace) -> Problem:
+    return pose(under_method(document(args), args), args.solver, args.time_limit)
 
 
 def under_method(given: Document, args: argparse.Namespace) -> Document:
