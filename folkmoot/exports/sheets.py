@@ -1,6 +1,7 @@
 """Rows as CSV or as a workbook, in which text stays text and numbers keep every bit."""
 
 import csv
+import re
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
@@ -83,11 +84,15 @@ def _blocks(file: IO[bytes]) -> Iterator[bytes]:
             yield block
 
 
+def check_height(rows: int) -> None:
+    if rows > MOST_ROWS:
+        raise _too_large(f"a sheet holds at most {MOST_ROWS:,} rows")
+
+
 def _fill(sheet: Any, rows: Rows) -> None:
     widths: dict[int, int] = {}
     for y, row in enumerate(rows):
-        if y >= MOST_ROWS:
-            raise _too_large(f"a sheet holds at most {MOST_ROWS:,} rows")
+        check_height(y + 1)
         if len(row) > MOST_COLUMNS:
             raise _too_large(f"a sheet holds at most {MOST_COLUMNS:,} columns")
         for x, cell in enumerate(row):
@@ -103,8 +108,9 @@ def _fill(sheet: Any, rows: Rows) -> None:
 
 def _write_text(sheet: Any, y: int, x: int, text: str) -> None:
     if text.startswith("<r>") and text.endswith("</r>"):
-        # XlsxWriter would copy this into the file as markup. In pieces, it is escaped.
-        refused = sheet.write_rich_string(y, x, text[0], text[1], text[2:])
+        # XlsxWriter would copy this into the file as markup. In pieces, it is escaped, and
+        # twice over where a piece holds the like of _x0041_.
+        refused = sheet.write_rich_string(y, x, "<", "r", *re.split("(?<=_)", text[2:]))
     else:
         refused = text and sheet.write_string(y, x, text)
     if refused:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 BLOCK = 1 << 16
 
-one_line = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+one_line = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
 
 
 def encoded(pieces: Iterable[str]) -> Iterator[bytes]:

@@ -1,0 +1,106 @@
+"""Where a claimed result departs from a recounted one by more than a solver's rounding."""
+
+import math
+import reprlib
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from folkmoot.errors import Fault, Path
+from folkmoot.problem import Problem
+from folkmoot.result import Result
+
+ROUNDING = 1e-6  # of a number, or of the scale on which it lies
+NEAR_ZERO = 1e-9
+GAP_ROUNDING = 1e-4  # a gap is itself a solver's rounding
+
+_ABSENT = object()
+
+
+def differences(
+    problem: Problem, claimed: Mapping[str, Any], found: Result, searched: bool
+) -> Iterator[Fault]:
+    """Compares all but what does not follow from the ballots.
+
+    That is which solver ran, how a warning is worded and, if `searched`, how far a search got.
+    """
+    expected, slack = found.to_dict(), _slack(problem, found)
+    ignored = {"solver", "warnings"}
+    gap = number(claimed.get("gap"))
+    if searched and "time_limit" in codes(claimed) + codes(expected) and 0 <= gap <= 1:
+        ignored.add("gap")
+    sides = [
+        {name: value for name, value in result.items() if name not in ignored}
+        | {"warnings": [code for code in codes(result) if code != "time_limit" or not searched]}
+        for result in (claimed, expected)
+    ]
+    yield from _walk(("result",), sides[0], sides[1], slack)
+
+
+def codes(result: Mapping[str, Any]) -> list[object]:
+    notices = result.get("warnings")
+    listed = notices if isinstance(notices, list) else [None]
+    return [notice.get("code") if isinstance(notice, dict) else None for notice in listed]
+
+
+def number(value: object) -> float:
+    """The value if it is a finite number, and otherwise NaN, which equals nothing."""
+    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e308:
+        return float(value)
+    return math.nan
+
+
+def _slack(problem: Problem, found: Result) -> dict[Path, float]:
+    """The absolute tolerance of each number that can be small on its scale, by part of a result."""
+    span = problem.region.span
+    last_bits = 1e-13 * span * float(problem.tally.weight.max(initial=0.0))
+    residual = ROUNDING * (found.residuals.max or 0.0) + last_bits
+
+    def of_variance(variance: float, error: float) -> float:
+        return error * (2 * math.sqrt(variance) + error)
+
+    # Equity can reach 0, so terms are measured against what they would be at their η.
+    reweight, outcomes = problem.settings.reweight, found.principles
+    term = NEAR_ZERO * sum(o.lambda_ * (1 if reweight else o.eta) for o in outcomes.values())
+    slack: dict[Path, float] = {
+        ("consensus",): ROUNDING * span,
+        ("scores",): ROUNDING * problem.kind.standing(problem.centre[0]).span,
+        ("consistency_ratio",): ROUNDING,
+        ("gap",): GAP_ROUNDING,
+        ("objective",): term,
+        ("psi",): of_variance(found.psi, ROUNDING * found.objective + term),
+        ("residuals",): residual,
+        ("residuals", "variance"): of_variance(found.residuals.variance or 0.0, residual),
+    }
+    for name, outcome in outcomes.items():
+        for field, allowed in (
+            ("norm", NEAR_ZERO * outcome.eta),
+            ("ratio", NEAR_ZERO),
+            ("term", term),
+        ):
+            slack["principles", name, field] = allowed
+    return slack
+
+
+def _walk(path: Path, said: Any, found: Any, slack: Mapping[Path, float]) -> Iterator[Fault]:
+    if isinstance(found, dict) and isinstance(said, dict):
+        for name in found | said:
+            yield from _walk(
+                (*path, name), said.get(name, _ABSENT), found.get(name, _ABSENT), slack
+            )
+    elif isinstance(found, list) and isinstance(said, list) and len(found) == len(said):
+        for index, (one, other) in enumerate(zip(said, found, strict=True)):
+            yield from _walk((*path, index), one, other, slack)
+    elif not _agree(path[1:], said, found, slack):
+        yield Fault(path, f"the bundle has {_shown(said)}, but the recount gives {_shown(found)}")
+
+
+def _agree(place: Path, said: Any, found: Any, slack: Mapping[Path, float]) -> bool:
+    if isinstance(found, float):
+        allowed = slack.get(place, slack.get(place[:1], 0.0))
+        relative = 0.0 if place[0] in ("consensus", "scores") else ROUNDING
+        return math.isclose(number(said), found, rel_tol=relative, abs_tol=allowed)
+    return bool(said == found) and not isinstance(said, bool)
+
+
+def _shown(value: object) -> str:
+    return "nothing" if value is _ABSENT or value is None else reprlib.repr(value)

@@ -1,0 +1,134 @@
+"""Recounts a bundle's ballots, trusting nothing that its result says."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from folkmoot import principles, solvers
+from folkmoot.arrays import Floats
+from folkmoot.audit.bundles import Bundle
+from folkmoot.audit.differences import ROUNDING, codes, differences, number
+from folkmoot.errors import Fault, InputError
+from folkmoot.pipeline import presolve
+from folkmoot.principles.base import objective
+from folkmoot.problem import SOLVERS, TIME_LIMIT, Problem, check
+from folkmoot.region import SLACK
+from folkmoot.report import report
+from folkmoot.result import Result
+from folkmoot.tally import Tally
+
+
+class Verdict(NamedTuple):
+    differences: list[Fault]  # none if the bundle holds up
+    recount: Result
+    notes: list[str]  # what a time limit leaves open
+
+
+def verify(bundle: Bundle, receipts: Iterable[str] = (), time_limit: float = TIME_LIMIT) -> Verdict:
+    """Whether the result follows from the ballots, and the bundle lists each of `receipts`.
+
+    Raises `InputError` if the settings or the ballots are not valid.
+    """
+    settings, claimed = bundle.settings, bundle.result
+    try:
+        check(settings, len(bundle.ballots))
+    except InputError as error:
+        raise InputError(error.under("settings")) from None
+    tally = Tally.of(settings, bundle.ballots)
+    verdict = _recount(Problem.of(settings, tally, "auto", time_limit), claimed)
+    if verdict.differences and claimed.get("solver") in SOLVERS:
+        # A conic solver that was asked for by name rounds more coarsely than `auto`.
+        again = _recount(Problem.of(settings, tally, claimed["solver"], time_limit), claimed)
+        verdict = verdict if again.differences else again
+    unlisted = _receipt_faults(bundle.receipts, receipts, tally.ballots)
+    return verdict._replace(differences=[*verdict.differences, *unlisted])
+
+
+def _recount(problem: Problem, claimed: Mapping[str, Any]) -> Verdict:
+    """The method, step by step. Where a search finishes, its answer is the only right one.
+
+    Where one runs out of time, the claimed answer stands in if it is at least as good, and the
+    rest of the result must follow from that. A claim to have run out of time excuses nothing.
+    """
+    found = {name: _eta(problem, name, claimed) for name in problem.lambdas}
+    etas = {name: eta for name, (eta, _) in found.items()}
+    reweight = problem.settings.reweight
+    terms = [
+        problem.term(name, weight / (etas[name] or 1) if reweight else weight, etas[name])
+        for name, weight in problem.lambdas.items()
+    ]
+    solution = solvers.minimise(problem, terms)
+    if solution.cut_short and (x := _feasible(problem, claimed.get("consensus"))) is not None:
+        value = objective(terms, x)
+        if value <= solution.value * (1 + ROUNDING):
+            solution = solution._replace(x=x, value=value)
+    cut_short = solution.cut_short or any(stopped for _, stopped in found.values())
+    result = report(problem, terms, problem.lambdas, etas, solution._replace(cut_short=cut_short))
+    searched = problem.settings.total_order or not all(term.principle.convex for term in terms)
+    faults = list(differences(problem, claimed, result, searched))
+    notes = []
+    if cut_short and not faults:
+        notes.append(
+            f"The recount stopped at its limit of {problem.time_limit:g} s. It found nothing "
+            "better than the bundle's consensus and η, but did not prove them the best: with "
+            f"those η, the objective is within {result.gap:.2%} of its optimum."
+        )
+    if faults and searched and "time_limit" in codes(claimed):
+        notes.append(
+            "The bundle's result says that a time limit cut it short. That may be why it "
+            "differs, but it cannot be told from a false one: solve again with more time."
+        )
+    return Verdict(faults, result, notes)
+
+
+def _eta(problem: Problem, name: str, claimed: Mapping[str, Any]) -> tuple[float, bool]:
+    """η, and whether its search was cut short. If so, a claim within what it proved stands."""
+    if principles.named(name).yardstick:
+        return presolve(problem, name)
+    solution = solvers.minimise(problem, [problem.term(name)], canonical=False)
+    match claimed:
+        case {"principles": {**outcomes}} if solution.cut_short:
+            outcome = outcomes.get(name)
+            eta = number(outcome.get("eta") if isinstance(outcome, dict) else None)
+            if eta > 0 and solution.bound <= eta <= solution.value:
+                return eta, True
+    return solution.value, solution.cut_short
+
+
+def _feasible(problem: Problem, consensus: Any) -> Floats | None:
+    """The cells of a claimed consensus, if it is one that the session allows."""
+    from folkmoot.solvers.linear import is_feasible
+
+    kind, region, judged = problem.kind, problem.region, problem.judged
+    try:
+        x = np.array(consensus, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    if x.shape != kind.shape:
+        return None
+    if x.ndim == 2:
+        with np.errstate(all="ignore"):
+            x = kind.measure(kind.read_array(x[None], []).low[0])
+    x = np.where(judged, x, region.low)
+    if not (np.abs(region.clip(x) - x) <= SLACK * region.span).all():
+        return None
+    if problem.settings.total_order and not (np.sort(x) == np.arange(1, len(x) + 1)).all():
+        return None
+    # The cells that nobody judged may lie wherever the constraints need them.
+    reach = np.where(judged, SLACK * region.span, np.inf)
+    return x if is_feasible(region.narrowed(x - reach, x + reach), False, math.inf) else None
+
+
+def _receipt_faults(listed: list[str], wanted: Iterable[str], ballots: int) -> Iterator[Fault]:
+    copies = Counter(listed)
+    for receipt in wanted:
+        if receipt not in copies:
+            yield Fault(("receipts",), f"{receipt!r} is not among them")
+    for receipt, times in copies.items():
+        if times > 1:
+            yield Fault(("receipts",), f"{receipt!r} is listed {times} times")
+    if len(listed) > ballots:
+        yield Fault(("receipts",), f"there are {len(listed):,}, but only {ballots:,} ballots")
