@@ -3,18 +3,27 @@
 import argparse
 import json
 
-from cli import inputs
+from cli import inputs, outputs
 from cli.tables import comparison_text
-from folkmoot.comparison import compare
+from folkmoot.pipeline import alone, blend, presolve_all
+from folkmoot.result import Comparison
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     inputs.add_file(parser)
     inputs.add_method(parser)
+    outputs.add_plot(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    document = inputs.under_method(inputs.document(args), args)
-    found = compare(document, args.solver, time_limit=args.time_limit)
+    picture = args.plot and outputs.plot_format(args)
+    problem = inputs.problem(args)
+    optima = presolve_all(problem)
+    found = Comparison(
+        alone={name: alone(problem, name, optimum) for name, optimum in optima.items()},
+        mix=blend(problem, optima),
+    )
     print(json.dumps(found.to_dict(), indent=2) if args.json else comparison_text(found))
+    if picture:
+        outputs.plot(args.plot, picture, found, problem.settings)
     return 0

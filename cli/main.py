@@ -13,6 +13,8 @@ COMMANDS = {
     "solve": ("cli.solve", "solve a file, with no service"),
     "compare": ("cli.compare", "solve a file under each principle alone and under their mix"),
     "review": ("cli.review", "show how consistent each pairwise ballot of a file is"),
+    "convert": ("cli.convert", "write a file's ballots in another format, or as an audit bundle"),
+    "verify": ("cli.verify", "recount an audit bundle, with no service"),
     "principles": ("cli.principles", "explain the principles"),
     "up": ("cli.up", "run the whole service on this machine"),
     "web": ("cli.web", "serve the API"),

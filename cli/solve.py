@@ -3,18 +3,33 @@
 import argparse
 import json
 
-from cli import inputs
+from cli import inputs, outputs
 from cli.tables import result_text
-from folkmoot.pipeline import solve
+from folkmoot.pipeline import blend, presolve_all
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     inputs.add_file(parser)
     inputs.add_method(parser)
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="also write the result, as .json, .csv or .xlsx"
+    )
+    outputs.add_plot(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    document = inputs.under_method(inputs.document(args), args)
-    result = solve(document, args.solver, time_limit=args.time_limit)
+    export, picture = None, args.plot and outputs.plot_format(args)
+    if args.output:
+        from folkmoot.exports import RESULTS
+
+        outputs.check(args.output, args.file)
+        exports = {each.extension: each for each in RESULTS.values()}
+        export = exports[outputs.extension(args.output, exports)]
+    problem = inputs.problem(args)
+    result = blend(problem, presolve_all(problem))
     print(json.dumps(result.to_dict(), indent=2) if args.json else result_text(result))
+    if export:
+        outputs.save(args.output, export.write(result, problem.settings))
+    if picture:
+        outputs.plot(args.plot, picture, result, problem.settings)
     return 0

@@ -1,6 +1,7 @@
 """Pictures of results: the scores, and the paper's boxplots of the residuals."""
 
 import io
+import math
 import textwrap
 import threading
 import warnings
@@ -40,6 +41,9 @@ def draw(found: Result | Comparison, settings: Settings, format: str) -> bytes:
         "font.family": ["DejaVu Sans", *(font for font in SPARE_FONTS if font in installed)],
         "font.size": 9,
         "text.parse_math": False,  # a $ in a name is a dollar sign
+        "figure.constrained_layout.w_pad": 0.1,
+        "figure.constrained_layout.h_pad": 0.07,
+        "figure.constrained_layout.hspace": 0,
         "svg.fonttype": "none",
         "svg.hashsalt": "folkmoot",
         "axes.spines.top": False,
@@ -73,9 +77,9 @@ def _figure(found: Result | Comparison, settings: Settings) -> "Figure":
     labels = settings.labels or {}
     names = {name: _wrapped(labels.get(name) or name, LINE) for name in listing(mix)[:MOST_BARS]}
     row = 0.36 if any("\n" in text for text in names.values()) else 0.24
-    heights = [1.0 + (row * len(names) if mix.scores else 0), 1.0 + 0.32 * len(results)]
+    heights = [1.1 + (row * len(names) if mix.scores else 0), 1.1 + 0.32 * len(results)]
     longest = max(len(line) for text in names.values() for line in text.split("\n"))
-    width = max(8.0, 0.09 * longest + 2.1 * len(results))
+    width = max(8.0, 0.09 * longest + 2.2 * len(results))
     figure = Figure(figsize=(width, sum(heights) + 0.8), layout="constrained")
     figure.suptitle(title, fontsize=12)
     above, below = figure.subfigures(2, 1, height_ratios=heights)
@@ -115,15 +119,17 @@ def _scores(
     low, high = (0.0, max(scores)) if shares else kinds.of(settings).box
     columns = panel.subplots(1, len(results), squeeze=False)[0]
     for axes, (heading, result) in zip(columns, results.items(), strict=True):
-        _bars(
-            axes, result, list(names), min(max(0.0, low), high), STRONG if result is mix else PALE
-        )
+        _bars(axes, result, list(names), (low, high), STRONG if result is mix else PALE)
         axes.set(title=heading, xlim=(low, high), ylim=(len(names) - 0.4, -0.6), yticks=[])
         axes.locator_params(axis="x", nbins=6 if len(results) == 1 else 2)
     columns[0].set_yticks(range(len(names)), list(names.values()))
 
 
-def _bars(axes: "Axes", result: Result, names: list[str], origin: float, colour: str) -> None:
+def _bars(
+    axes: "Axes", result: Result, names: list[str], scale: tuple[float, float], colour: str
+) -> None:
+    origin = min(max(0.0, scale[0]), scale[1])
+    decimals = max(0, 3 - math.ceil(math.log10(scale[1] - scale[0])))
     scores, rank = result.scores or {}, ranks(result)
     sharing = Counter(rank.values())
     lengths = [0.0 if (score := scores.get(name)) is None else score - origin for name in names]
@@ -134,7 +140,7 @@ def _bars(axes: "Axes", result: Result, names: list[str], origin: float, colour:
         if (score := scores.get(name)) is None:
             notes.append("not judged")
         else:
-            value = f"{score:,.0f}" if abs(score) >= 1000 else f"{score:.3g}"
+            value = f"{score:z,.{decimals}f}"
             notes.append(f"{value}  ({rank[name]}{'=' * (sharing[rank[name]] > 1)})")
     margin = axes.secondary_yaxis("right")
     margin.set_ticks(range(len(names)), notes)

@@ -44,3 +44,10 @@ def test_the_table_has_ranks_residuals_and_warnings(file, capsys):
 def test_a_session_without_a_ranking_says_why(file, capsys, document, warning):
     assert main(["compare", file(document)]) == 0
     assert f"({warning})" in capsys.readouterr().out
+
+
+def test_the_plot_has_bars_and_a_box_for_each_principle(file, tmp_path):
+    picture = tmp_path / "out.svg"
+    assert main(["compare", file(pair(1, 2, 9)), "-p", "1,inf", "--plot", str(picture)]) == 0
+    drawn = picture.read_text()
+    assert [drawn.count(f">{heading}<") for heading in ("p = 1", "p = ∞", "mix")] == [2, 2, 2]

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import pytest
 
@@ -41,6 +43,8 @@ def test_flags_override_the_files_principles(file, capsys):
         (pair(2), ["-p", "tail-0"], "a tail is a percentage above 0"),
         (pair(2), ["-p", "tail-101"], "at most 100"),
         (pair(2), ["--time-limit", "0"], "positive number of seconds"),
+        (pair(2), ["--output", "out.txt"], "one of .json, .csv, .xlsx"),
+        (pair(2), ["--plot", "out.gif"], "one of .png, .svg, .pdf"),
         (
             ranked({"prefers": [["A", "B"], ["B", "C"], ["C", "A"]]}),
             [],
@@ -81,3 +85,33 @@ def test_bad_input_exits_2(file, capsys, document, flags, message):
 def test_a_missing_file_exits_2(tmp_path, capsys):
     assert main(["solve", str(tmp_path / "absent.json")]) == 2
     assert "absent.json" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("flag", "name", "start"),
+    [
+        ("--output", "out.json", b"{"),
+        ("--output", "out.csv", b"\xef\xbb\xbfrank,"),
+        ("--output", "out.XLSX", b"PK"),
+        ("--plot", "out.png", b"\x89PNG"),
+        ("--plot", "out.pdf", b"%PDF"),
+    ],
+)
+def test_a_file_is_written_by_its_extension(file, tmp_path, capsys, flag, name, start):
+    assert main(["solve", file(pair(2, 3)), flag, str(tmp_path / name)]) == 0
+    assert (tmp_path / name).read_bytes().startswith(start)
+    assert "Rank" in capsys.readouterr().out
+
+
+def test_the_result_never_replaces_the_ballots(file, capsys):
+    path = file(pair(2))
+    assert main(["solve", path, "--output", path]) == 2
+    assert "holds the ballots" in capsys.readouterr().err
+
+
+def test_a_plain_solve_loads_nothing_for_charts_or_workbooks(file):
+    code = "import sys; from cli.main import main; main(sys.argv[1:]); print(*sys.modules)"
+    command = [sys.executable, "-c", code, "solve", file(LYCKSELE)]
+    loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
+    assert "folkmoot.pipeline" in loaded
+    assert not {"matplotlib", "xlsxwriter", "sqlite3", "scipy"} & set(loaded)

@@ -1,0 +1,37 @@
+import json
+
+import pytest
+
+from cli.main import main
+from tests.folkmoot.cases import LYCKSELE
+
+
+@pytest.fixture
+def bundle(file, tmp_path):
+    path = tmp_path / "lycksele.audit.json"
+    assert main(["convert", file(LYCKSELE), str(path)]) == 0
+    return json.loads(path.read_text())
+
+
+def test_a_true_bundle_exits_0(bundle, file, capsys):
+    assert main(["verify", file(bundle | {"receipts": ["r1"]}), "--receipt", "r1"]) == 0
+    out = capsys.readouterr().out
+    for part in ("follows from the 7 ballots", "r1 is listed", "Ψ = 0.001451"):
+        assert part in out
+
+
+def test_each_part_that_differs_is_named(bundle, file, capsys):
+    result = bundle["result"]
+    result |= {"consensus": [[1] * 5] * 5, "order": result["order"][::-1], "\x1b[2J": 1}
+    assert main(["verify", file(bundle), "--receipt", "r1"]) == 1
+    out, err = capsys.readouterr()
+    assert out == ""
+    assert "\x1b" not in err
+    for part in ("result.consensus[0][0]", "more there", "result.order[0]", "'r1' is not among"):
+        assert part in err
+
+
+def test_what_is_no_bundle_exits_2(file, tmp_path, capsys):
+    assert main(["verify", file(LYCKSELE)]) == 2
+    assert "not an audit bundle" in capsys.readouterr().err
+    assert main(["verify", str(tmp_path / "absent")]) == 2
