@@ -46,6 +46,8 @@ class Server(BaseApplication):  # type: ignore[misc]
             "graceful_timeout": 8,
             # Longer than clients keep idle connections, or a poll may meet one as it closes.
             "keepalive": 95,
+            "limit_request_line": 8190,  # the longest participant's id, percent-encoded
+            "forwarded_allow_ips": "",  # FOLKMOOT_TRUSTED_PROXIES alone decides whom to believe
             "loglevel": "warning",
             "accesslog": None,  # A request line may hold a token or name a participant.
             "control_socket_disable": True,

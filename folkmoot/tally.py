@@ -47,7 +47,14 @@ class Tally:
     @classmethod
     def of(cls, settings: Settings, ballots: Sequence[Ballot], at: Path = ("ballots",)) -> "Tally":
         """Check the ballots against the settings and count them. Faults are placed under `at`."""
-        return cls.total(_chunks(settings, ballots, at))
+        whole = needs_whole_ballots(settings)
+        return cls.total(_count(*chunk, whole) for chunk in _read(settings, ballots, at))
+
+    @staticmethod
+    def check(settings: Settings, ballots: Sequence[Ballot], at: Path = ("ballots",)) -> None:
+        """The same checks without the counting."""
+        for _chunk in _read(settings, ballots, at):
+            pass
 
     @classmethod
     def counted(
@@ -136,8 +143,11 @@ class Tally:
         return cls(cell, low, high, weight, count, ballots, support, profiles)
 
 
-def _chunks(settings: Settings, ballots: Sequence[Ballot], at: Path) -> Iterator[Tally]:
-    kind, whole = kinds.of(settings), needs_whole_ballots(settings)
+def _read(
+    settings: Settings, ballots: Sequence[Ballot], at: Path
+) -> Iterator[tuple[Sequence[Ballot], Judgements]]:
+    """Each chunk of ballots with its judgements, until one is wrong. Then raises the faults."""
+    kind = kinds.of(settings)
     faults = list(_identity_faults(settings, ballots))
     step = max(1, CHUNK // kind.cells)
     for start in range(0, len(ballots), step):
@@ -148,19 +158,23 @@ def _chunks(settings: Settings, ballots: Sequence[Ballot], at: Path) -> Iterator
         judgements = kind.read(chunk, found)
         faults += (Fault((start + int(path[0]), *path[1:]), cause) for path, cause in found)
         if not faults:
-            support: Counter[tuple[str, float]] = Counter()
-            for ballot in chunk:
-                if ballot.principle is not None:
-                    support[ballot.principle, ballot.weight] += ballot.count
-            weight = np.array([ballot.weight for ballot in chunk])
-            count = np.array([ballot.count for ballot in chunk], dtype=np.int64)
-            yield Tally.counted(judgements, weight, count, whole, dict(support))
+            yield chunk, judgements
     if faults:
         faults.sort(key=lambda fault: int(fault.path[0]))
         raise InputError(
             Fault((*at, *path), cause).by(ballots[int(path[0])].participant)
             for path, cause in faults
         )
+
+
+def _count(ballots: Sequence[Ballot], judgements: Judgements, whole: bool) -> Tally:
+    support: Counter[tuple[str, float]] = Counter()
+    for ballot in ballots:
+        if ballot.principle is not None:
+            support[ballot.principle, ballot.weight] += ballot.count
+    weight = np.array([ballot.weight for ballot in ballots])
+    count = np.array([ballot.count for ballot in ballots], dtype=np.int64)
+    return Tally.counted(judgements, weight, count, whole, dict(support))
 
 
 def _identity_faults(settings: Settings, ballots: Sequence[Ballot]) -> Iterator[Fault]:

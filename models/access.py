@@ -1,63 +1,147 @@
 """Who is calling, and what they may reach. Every way into the service goes through here."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 from sqlalchemy import Select, bindparam, select
 from sqlalchemy.orm import InstrumentedAttribute
 
-from models.database import Db
-from models.errors import NotFoundError, UnknownCallerError
+from models.database import Database, Db
+from models.errors import ForbiddenError, NotFoundError, UnknownCallerError
 from models.keys import digest
-from models.tables import KeyRow, RunRow, SessionRow
+from models.tables import InvitationRow, KeyRow, RunRow, SessionRow
 
 
 @dataclass(frozen=True)
-class Caller:
+class Organiser:
     organiser_id: str
+
+
+@dataclass(frozen=True)
+class Participant:
+    """The holder of a token, which is good for one ballot in one session."""
+
+    session_id: str
+    participant: str
+    digest: str
+    address: str = ""  # on the network, for rate limits
+
+
+@dataclass(frozen=True)
+class Visitor:
+    """Somebody with no key or token, who may have the link to an open session."""
+
+    address: str = ""
+
+
+Caller = Organiser | Participant | Visitor
+
+
+class Finder(Protocol):
+    """`find_session` or `find_campaign`, for what works alike on both."""
+
+    def __call__(self, db: Db, caller: Caller, row_id: str, /, *, lock: bool) -> SessionRow: ...
 
 
 # Every vote and poll runs these, so they are built once.
 _HOLDER = select(KeyRow.organiser_id).where(
     KeyRow.digest == bindparam("digest"), KeyRow.revoked_at.is_(None)
 )
-_SESSION = select(SessionRow).where(
-    SessionRow.id == bindparam("session_id"), SessionRow.organiser_id == bindparam("organiser_id")
+_INVITED = select(InvitationRow.session_id, InvitationRow.participant).where(
+    InvitationRow.digest == bindparam("digest")
 )
+_INVITATION = select(InvitationRow.weight, InvitationRow.by_link).where(
+    InvitationRow.digest == bindparam("digest")
+)
+_SESSION = select(SessionRow).where(SessionRow.id == bindparam("id"))
 _SESSION_LOCKED = _SESSION.with_for_update(key_share=True)
 
-
-def authenticate(db: Db, secret: str) -> Caller:
-    organiser_id = db.connection().scalar(_HOLDER, {"digest": digest(secret)})
-    if organiser_id is None:
-        raise UnknownCallerError("The key is unknown or has been revoked.")
-    return Caller(organiser_id)
+_UNKNOWN = "The key or token is unknown or has been revoked."
 
 
-def sessions_of(caller: Caller) -> Select[SessionRow]:
-    return select(SessionRow).where(SessionRow.organiser_id == caller.organiser_id)
+def authenticate(database: Database, secret: str, address: str = "") -> Organiser | Participant:
+    hashed = digest(secret)
+    if holder := database.ask(_HOLDER, digest=hashed):
+        return Organiser(holder[0])
+    if invited := database.ask(_INVITED, digest=hashed):
+        return Participant(invited[0], invited[1], hashed, address)
+    raise UnknownCallerError(_UNKNOWN)
+
+
+def organiser_of(caller: Caller) -> str:
+    if isinstance(caller, Organiser):
+        return caller.organiser_id
+    raise ForbiddenError("Only an organiser can do this.")
+
+
+def owned_by(caller: Caller, *, campaigns: bool = False) -> Select[SessionRow]:
+    return select(SessionRow).filter_by(organiser_id=organiser_of(caller), pools=campaigns)
 
 
 def find_session(db: Db, caller: Caller, session_id: str, *, lock: bool = False) -> SessionRow:
-    """The caller's session. With `lock`, nobody else changes it until the transaction ends."""
-    values = {"session_id": session_id, "organiser_id": caller.organiser_id}
-    session = db.scalar(_SESSION_LOCKED if lock else _SESSION, values)
-    if session is None:
+    """An organiser's own session. With `lock`, nobody else changes it in this transaction."""
+    session = visit_session(db, caller, session_id, lock=lock)
+    organiser_of(caller)
+    return session
+
+
+def visit_session(db: Db, caller: Caller, session_id: str, *, lock: bool = False) -> SessionRow:
+    """A session that the caller owns, is invited to, or finds open to all."""
+    session = _reach(db, caller, session_id, lock)
+    if session is None or session.pools:
         raise NotFoundError("There is no such session.")
     return session
 
 
+def find_campaign(db: Db, caller: Caller, campaign_id: str, *, lock: bool = False) -> SessionRow:
+    campaign = _reach(db, caller, campaign_id, lock)
+    if campaign is None or not campaign.pools:
+        raise NotFoundError("There is no such campaign.")
+    return campaign
+
+
 def find_run(db: Db, caller: Caller, run_id: str) -> RunRow:
-    owned = select(RunRow).join(SessionRow).where(SessionRow.organiser_id == caller.organiser_id)
-    run = db.scalar(owned.where(RunRow.id == run_id))
-    if run is None:
+    run = db.get(RunRow, run_id)
+    if run is None or _reach(db, caller, run.session_id, lock=False) is None:
         raise NotFoundError("There is no such run.")
+    organiser_of(caller)
     return run
 
 
+def check_own_ballot(caller: Caller, participant: str) -> None:
+    """An organiser reaches every ballot of their session, and a participant only their own."""
+    if not (isinstance(caller, Participant) and caller.participant == participant):
+        organiser_of(caller)
+
+
+def terms_of(db: Db, caller: Participant) -> tuple[float, bool]:
+    """The token's weight, and whether it came from the public link.
+
+    Ask with the session locked: the token may have been revoked or erased since it was shown.
+    """
+    terms = db.connection().execute(_INVITATION, {"digest": caller.digest}).first()
+    if terms is None:
+        raise UnknownCallerError(_UNKNOWN)
+    return terms.weight, terms.by_link
+
+
 def session_by_key(*columns: InstrumentedAttribute[Any]) -> Select[*tuple[Any, ...]]:
-    """`authenticate` and `find_session` in one query, taking `digest` and `session_id`."""
+    """`authenticate` and `find_session` in one query, taking `digest` and `id`."""
     return select(*columns).where(
-        SessionRow.id == bindparam("session_id"),
+        SessionRow.id == bindparam("id"),
         SessionRow.organiser_id == _HOLDER.scalar_subquery(),
+        ~SessionRow.pools,
     )
+
+
+def _reach(db: Db, caller: Caller, row_id: str, lock: bool) -> SessionRow | None:
+    row = db.scalar(_SESSION_LOCKED if lock else _SESSION, {"id": row_id})
+    if row is None:
+        return None
+    match caller:
+        case Organiser():
+            return row if row.organiser_id == caller.organiser_id else None
+        case Participant():
+            return row if row.id == caller.session_id else None
+        case Visitor():
+            return row if row.access == "open" else None

@@ -1,20 +1,26 @@
 """A session's current result, and how far it can be trusted."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from models import access
-from models.access import Caller
+from models import access, campaigns, milestones, visibility
+from models.access import Caller, Organiser
+from models.columns import Json
 from models.database import Database, Db
+from models.errors import ForbiddenError
 from models.keys import digest
-from models.tables import ConsensusRow, Json, RunRow, SessionRow
+from models.settings import DatabaseSettings
+from models.tables import ConsensusRow, RunRow, SessionRow
+from models.visibility import Sight
 
 State = Literal["empty", "pending", "fresh", "stale", "failed"]
 
 # Whenever the consensus reads differently, one of these has changed.
 _MARKS = (
     SessionRow.revision,
+    SessionRow.participants,
     SessionRow.solved_revision,
     SessionRow.solved_gap,
     SessionRow.failed_revision,
@@ -28,35 +34,57 @@ class Consensus:
     state: State
     revision: int | None  # of the result
     session_revision: int
+    participants: int
     result: Json | None
+    sight: Sight
     error: str | None
     tag: str
 
+    @property
+    def withheld(self) -> str | None:
+        return visibility.REASONS.get(self.sight)
 
-def read(database: Database, caller: Caller, session_id: str) -> Consensus:
+
+def read(
+    database: Database, caller: Caller, session_id: str, known: Callable[[str], bool] | None = None
+) -> Consensus:
+    """What the caller may see. The result is not fetched if its tag is `known` already."""
     with database.read() as db:
-        session = access.find_session(db, caller, session_id)
-        stored = db.get(ConsensusRow, session.id) if session.participants else None
-    result = stored.result if stored else None
-    return Consensus(
-        state=_state(session, result),
-        revision=session.solved_revision if result else None,
-        session_revision=session.revision,
-        result=result,
-        error=session.error if session.participants else None,
-        tag=_tag(*(getattr(session, mark.key) for mark in _MARKS)),
-    )
+        session = access.visit_session(db, caller, session_id)
+        sight = visibility.sight(database.settings, caller, session)
+        if sight is Sight.NOTHING:
+            raise ForbiddenError(visibility.REASONS[sight])
+        return _view(db, caller, session, sight, (session.revision, session.participants), known)
+
+
+def read_pooled(
+    database: Database, caller: Caller, campaign_id: str, known: Callable[[str], bool] | None = None
+) -> Consensus:
+    with database.read() as db:
+        pool = campaigns.summarise(db, access.find_campaign(db, caller, campaign_id))
+        sight = visibility.sight(database.settings, caller, pool.row)
+        return _view(db, caller, pool.row, sight, (pool.revision, pool.participants), known)
 
 
 def current_tag(database: Database, secret: str, session_id: str) -> str | None:
-    """The tag that `read` would give, from one small query. None if the key gives no access."""
-    values = {"digest": digest(secret), "session_id": session_id}
-    with database.engine.connect() as connection:
-        marks = connection.execute(_MARKS_BY_KEY, values).first()
-    return None if marks is None else _tag(*marks)
+    """The tag that `read` would give an organiser, from one small query. None for anyone else."""
+    marks = database.ask(_MARKS_BY_KEY, digest=digest(secret), id=session_id)
+    return None if marks is None else _tag(Sight.RESULT, *marks)
 
 
-def record(db: Db, session: SessionRow, run: RunRow) -> None:
+def state_of(session: SessionRow, standing: tuple[int, int] | None = None) -> State:
+    """`standing` is a campaign's (revision, participants), which its row does not hold."""
+    revision, participants = standing or (session.revision, session.participants)
+    if not participants and not session.importing:
+        return "empty"
+    if session.solved_revision == revision:
+        return "fresh"
+    if session.failed_revision == revision:
+        return "failed"
+    return "stale" if session.solved_ballots else "pending"
+
+
+def record(db: Db, limits: DatabaseSettings, session: SessionRow, run: RunRow) -> None:
     """Take a finished run's outcome into its locked session, unless something later is there."""
     if run.what_if is not None or run.revision < _or_earliest(session.solved_revision):
         return
@@ -67,10 +95,38 @@ def record(db: Db, session: SessionRow, run: RunRow) -> None:
         db.merge(ConsensusRow(session_id=session.id, run_id=run.id, result=run.result))
         session.solved_revision = run.revision
         session.solved_gap = run.result["gap"] if run.result else None
+        session.solved_ballots = run.result["ballots"] if run.result else None
+        if run.result and run.revision >= session.settings_since:
+            milestones.note(db, limits, session, run.result)
         if newest:
             session.failed_revision = session.error = None
     elif newest:
         session.failed_revision, session.error = run.revision, run.error
+
+
+def _view(
+    db: Db,
+    caller: Caller,
+    session: SessionRow,
+    sight: Sight,
+    standing: tuple[int, int],
+    known: Callable[[str], bool] | None,
+) -> Consensus:
+    revision, participants = standing
+    tag = _tag(sight, *standing, *(getattr(session, mark.key) for mark in _MARKS[2:]))
+    wanted = participants and sight is Sight.RESULT and not (known and known(tag))
+    stored = db.get(ConsensusRow, session.id) if wanted else None
+    result = stored.result if stored else None
+    return Consensus(
+        state=state_of(session, standing),
+        revision=session.solved_revision if result else None,
+        session_revision=revision,
+        participants=participants,
+        result=result,
+        sight=sight,
+        error=session.error if participants and isinstance(caller, Organiser) else None,
+        tag=tag,
+    )
 
 
 def _supersedes(db: Db, session: SessionRow, run: RunRow) -> bool:
@@ -86,16 +142,6 @@ def _supersedes(db: Db, session: SessionRow, run: RunRow) -> bool:
 
 def _or_earliest(revision: int | None) -> int:
     return -1 if revision is None else revision
-
-
-def _state(session: SessionRow, result: Json | None) -> State:
-    if not session.participants:
-        return "empty"
-    if session.solved_revision == session.revision:
-        return "fresh"
-    if session.failed_revision == session.revision:
-        return "failed"
-    return "stale" if result else "pending"
 
 
 def _tag(*marks: object) -> str:

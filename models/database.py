@@ -1,14 +1,17 @@
 """Connections and transactions, with the same guarantees on SQLite and PostgreSQL."""
 
+import fcntl
+import os
+import select
 import sqlite3
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, exc
+from sqlalchemy import URL, Connection, Engine, Executable, Row, create_engine, event, exc
 from sqlalchemy.orm import Session as Db
 
 from models.settings import DatabaseSettings
@@ -19,16 +22,24 @@ __all__ = ["OUTAGES", "Database", "Db", "connect", "enable_wal"]
 OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
 
 BUSY_SECONDS = 30
+# A connection for each thread of a web process. Parameters are ballots, and errors are logged.
+_POOL: dict[str, Any] = {"pool_size": 8, "max_overflow": 12, "hide_parameters": True}
 
 
 class Database:
-    def __init__(self, engine: Engine) -> None:
+    """A pool of connections, with the settings that bound what is stored."""
+
+    def __init__(self, engine: Engine, settings: DatabaseSettings) -> None:
         self.engine = self._reader = self._writer = engine
+        self.settings = settings
+        # For writes that commit by themselves, even where the request's own is held open.
+        self.aside = self
+        self._asker = engine.execution_options(isolation_level="AUTOCOMMIT")
         self._turn: AbstractContextManager[Any]
         if engine.dialect.name == "sqlite":
+            self._asker = engine.execution_options(begin=None)
             self._writer = engine.execution_options(begin="BEGIN IMMEDIATE")
-            # SQLite makes waiting writers sleep and retry. Threads do better to queue here.
-            self._turn = threading.Lock()
+            self._turn = _Turn(Path(f"{engine.url.database}-turn"))
         else:
             self._reader = engine.execution_options(isolation_level="REPEATABLE READ")
             self._turn = nullcontext()
@@ -37,8 +48,8 @@ class Database:
     def write(self) -> Iterator[Db]:
         """A transaction that is durable once the block ends, and undone if the block raises.
 
-        Lock rows in the order session, run, step. On SQLite the whole file is locked from the
-        start, so keep the block short and never nest two.
+        Lock rows in the order campaign, session, run, step. On SQLite the whole file is locked
+        from the start, so keep the block short and never nest two.
         """
         with self._turn, Db(self._writer, expire_on_commit=False) as db, db.begin():
             yield db
@@ -49,22 +60,72 @@ class Database:
         with Db(self._reader) as db:
             yield db
 
+    def ask(self, query: Executable, **values: object) -> Row[*tuple[Any, ...]] | None:
+        """The first row of one query, in one round trip."""
+        with self._asker.connect() as connection:
+            return connection.execute(query, values).first()
+
+    def after_commit(self, action: Callable[[], None]) -> None:
+        """Do something that must follow the write before it. That is now, unless it is held."""
+        action()
+
+    @contextmanager
+    def unless_it_fails(self, undo: Callable[[], None]) -> Iterator[None]:
+        """Undo what was written aside, if the block or its write comes to nothing."""
+        try:
+            yield
+        except BaseException:
+            with suppress(*OUTAGES):
+                undo()
+            raise
+
+
+class _Turn:
+    """A queue for SQLite's writers. Left to itself it has them sleep and retry, and some starve."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._threads = path, threading.Lock()
+
+    def __enter__(self) -> None:
+        with ExitStack() as stack:
+            stack.enter_context(self._threads)
+            # If the file cannot be opened, SQLite will say what is wrong or take turns itself.
+            with suppress(OSError):
+                descriptor = os.open(self._path, os.O_RDONLY | os.O_CREAT, 0o600)
+                stack.callback(os.close, descriptor)
+                fcntl.flock(descriptor, fcntl.LOCK_EX)
+                stack.callback(fcntl.flock, descriptor, fcntl.LOCK_UN)
+            self._held = stack.pop_all()
+
+    def __exit__(self, *_: object) -> None:
+        self._held.close()
+
 
 def connect(settings: DatabaseSettings) -> Database:
     """Prepare a pool. No connection opens until the first transaction."""
     url = settings.url
-    return Database(_sqlite(url) if url.get_backend_name() == "sqlite" else _postgresql(url))
+    engine = _sqlite(url) if url.get_backend_name() == "sqlite" else _postgresql(url)
+    return Database(engine, settings)
 
 
 def _postgresql(url: URL) -> Engine:
     url = url.update_query_dict({"connect_timeout": "5", **url.query})
-    # Parameters are ballots, and errors are logged.
-    return create_engine(url, pool_pre_ping=True, hide_parameters=True)
+    engine = create_engine(url, **_POOL)
+
+    @event.listens_for(engine, "checkout")
+    def refuse_dead(connection: Any, _record: object, _proxy: object) -> None:
+        """An idle connection hears from the server only when it is closed. This costs no ping."""
+        listener = select.poll()
+        listener.register(connection.fileno(), select.POLLIN)
+        if listener.poll(0):
+            raise exc.DisconnectionError
+
+    return engine
 
 
 def _sqlite(url: URL) -> Engine:
     Path(str(url.database)).parent.mkdir(parents=True, exist_ok=True)
-    engine = create_engine(url, connect_args={"timeout": BUSY_SECONDS}, hide_parameters=True)
+    engine = create_engine(url, connect_args={"timeout": BUSY_SECONDS}, **_POOL)
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _record: object) -> None:
@@ -72,10 +133,12 @@ def _sqlite(url: URL) -> Engine:
         enable_wal(connection)
         connection.execute("PRAGMA synchronous = FULL")
         connection.execute("PRAGMA foreign_keys = ON")
+        connection.execute("PRAGMA secure_delete = ON")  # an erased ballot is overwritten
 
     @event.listens_for(engine, "begin")
     def begin(connection: Connection) -> None:
-        connection.exec_driver_sql(connection.get_execution_options().get("begin", "BEGIN"))
+        if statement := connection.get_execution_options().get("begin", "BEGIN"):
+            connection.exec_driver_sql(statement)
 
     return engine
 

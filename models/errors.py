@@ -4,7 +4,7 @@ from folkmoot.errors import FolkmootError
 
 
 class UnknownCallerError(FolkmootError):
-    """The key is missing, unknown or revoked."""
+    """The key or token is missing, unknown or revoked."""
 
 
 class NotFoundError(FolkmootError):
@@ -13,3 +13,15 @@ class NotFoundError(FolkmootError):
 
 class ConflictError(FolkmootError):
     """It exists, but is not in a state that allows this."""
+
+
+class ForbiddenError(FolkmootError):
+    """The caller may know of it, but may not do this."""
+
+
+class TooManyError(FolkmootError):
+    """A rate limit has been reached."""
+
+    def __init__(self, seconds: int) -> None:
+        super().__init__(f"Too many ballots have come from your network. Try again in {seconds} s.")
+        self.seconds = seconds

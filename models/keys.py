@@ -8,9 +8,10 @@ from typing import NamedTuple
 from sqlalchemy import delete, select, update
 
 from folkmoot.errors import InputError
+from models.columns import now
 from models.database import Db
 from models.statements import insert_new
-from models.tables import KeyRow, OrganiserRow, now
+from models.tables import KeyRow, OrganiserRow, SecretRow
 
 LONGEST_NAME = 200
 
@@ -65,6 +66,12 @@ def revoke_key(db: Db, key_id: str) -> None:
     if key is None:
         raise InputError(f"no key has the id {key_id!r}")
     key.revoked_at = key.revoked_at or now()
+
+
+def shared_secret(db: Db, name: str) -> str:
+    """A random value that every process gets alike."""
+    insert_new(db, SecretRow, name=name, value=secrets.token_urlsafe(32))
+    return db.get_one(SecretRow, name).value
 
 
 def _organiser_id(db: Db, name: str) -> str:

@@ -3,23 +3,25 @@
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import selectinload
 
 from folkmoot.documents import Settings
-from folkmoot.errors import InputError
 from folkmoot.principles.rules import check_turnout, needs_whole_ballots
-from models import access
-from models.access import Caller
+from models import access, campaigns, limits, schedule
+from models.access import Caller, Finder
+from models.columns import Json, new_id, now
 from models.database import Database, Db
+from models.errors import ConflictError
 from models.statements import Page, page
-from models.tables import Json, Lane, RunRow, SessionRow, Status, StepRow, Trigger, new_id, now
+from models.tables import BallotRow, Lane, RunRow, SessionRow, Status, StepRow, Trigger
 
 SNAPSHOT = "snapshot"
 ETA = "eta:"  # followed by the principle's name
 CONSENSUS = "consensus"
 
-MOST_PRINCIPLES = 1000  # each is a step
+CROWD = 8  # runs of one session under way: further ones go to the slow lane
+MANY_GROUPS = 200  # pooling more is work for the slow lane
 LONG_COUNT = 20_000  # ballots: counting more afresh is work for the slow lane
 
 
@@ -46,13 +48,6 @@ class Policy(NamedTuple):
         return now() + self.republish
 
 
-def check_length(settings: Settings) -> None:
-    """Raise InputError if a run under these settings would have too many steps."""
-    if (count := len(settings.principles)) > MOST_PRINCIPLES:
-        cause = f"a run takes at most {MOST_PRINCIPLES} principles, not {count}"
-        raise InputError.at(("principles",), cause)
-
-
 def settings_under(what_if: Json | None, settings: Settings) -> Settings:
     return settings.what_if(**what_if) if what_if else settings
 
@@ -63,36 +58,52 @@ def needs_own_tally(settings: Settings, tried: Settings) -> bool:
 
 
 def request(
-    database: Database, caller: Caller, session_id: str, what_if: Json | None, policy: Policy
+    database: Database,
+    caller: Caller,
+    session_id: str,
+    what_if: Json | None,
+    policy: Policy,
+    find: Finder = access.find_session,
 ) -> RunRow:
     """Commit a run, for the caller to publish. `what_if` holds the settings to try instead."""
     with database.read() as db:
-        seen = access.find_session(db, caller, session_id)
+        seen = find(db, caller, session_id, lock=False)
+    if not seen.has_question:
+        raise ConflictError("The campaign has no sessions yet.")
     # A what-if leaves the constraints as they are, so they need no second check.
     tried = settings_under(what_if, seen.settings)
-    check_length(tried)
+    limits.check_settings(database.settings, tried)
     check_turnout(tried, seen.participants)
-    recount = needs_own_tally(seen.settings, tried)
+    if seen.pools:
+        campaigns.check_principles(tried)
     with database.write() as db:
-        session = access.find_session(db, caller, session_id, lock=True)
-        return _add(db, session, Trigger.REQUEST, policy, what_if, recount)
+        session = find(db, caller, session_id, lock=True)
+        slow = needs_own_tally(seen.settings, tried) and session.participants > LONG_COUNT
+        run = _add(db, session, Trigger.REQUEST, policy, slow or is_crowded(db, session.id))
+        run.what_if = what_if
+        return run
+
+
+def is_crowded(db: Db, session_id: str) -> bool:
+    """Whether a session has so many runs under way that more would keep others waiting."""
+    active = select(func.count()).select_from(RunRow)
+    return db.scalars(active.filter_by(session_id=session_id, finished_at=None)).one() > CROWD
 
 
 def start_due(database: Database, policy: Policy, limit: int) -> list[StepId]:
     """Commit a run for the sessions that have waited longest, and return the steps to publish.
 
     A session with an automatic run under way stays due, so a burst of votes costs one more run.
+    So do all sessions while `limit` steps are queued: the later a run starts, the more it counts.
     """
-    active = select(RunRow.id).filter_by(
-        session_id=SessionRow.id, finished_at=None, triggered_by=Trigger.AUTOMATIC
-    )
     due = (
         select(SessionRow)
-        .where(SessionRow.due_at <= now(), ~active.exists())
+        .where(SessionRow.due_at <= now(), SessionRow.importing == 0, ~schedule.is_being_solved())
         .order_by(SessionRow.due_at)
     )
     with database.read() as db:  # an idle tick takes no write lock
         ids = db.scalars(due.with_only_columns(SessionRow.id).limit(limit)).all()
+        ids = ids[: max(limit - count_queued(db, Lane.QUICK), 0)] if ids else ids
     if not ids:
         return []
     with database.write() as db:
@@ -101,11 +112,19 @@ def start_due(database: Database, policy: Policy, limit: int) -> list[StepId]:
         locked = db.scalars(locking.with_for_update(key_share=True, skip_locked=True)).all()
         started = []
         for session in db.scalars(due.where(SessionRow.id.in_(locked))).all():
-            session.due_at = None
-            if session.revision not in (session.solved_revision, session.failed_revision):
+            if _is_owed(session, schedule.revision_of(db, session)):
                 run = _add(db, session, Trigger.AUTOMATIC, policy)
+                run.due_at = session.due_at or now()
                 started.append(StepId.of(run.steps[0]))
+            session.due_at = None
         return started
+
+
+def count_queued(db: Db, lane: Lane) -> int:
+    queued = select(func.count()).where(
+        StepRow.due_at.is_not(None), StepRow.status == Status.QUEUED, StepRow.lane == lane
+    )
+    return db.scalars(queued).one()
 
 
 def read(database: Database, caller: Caller, run_id: str) -> RunRow:
@@ -117,40 +136,59 @@ def read(database: Database, caller: Caller, run_id: str) -> RunRow:
 
 
 def list_page(
-    database: Database, caller: Caller, session_id: str, after: str | None, limit: int
+    database: Database,
+    caller: Caller,
+    session_id: str,
+    after: str | None,
+    limit: int,
+    find: Finder = access.find_session,
 ) -> Page[RunRow]:
     """Runs with their steps but not their results, newest first."""
     with database.read() as db:
-        session = access.find_session(db, caller, session_id)
+        session = find(db, caller, session_id, lock=False)
         query = select(RunRow).filter_by(session_id=session.id).options(selectinload(RunRow.steps))
         return page(db, query, RunRow.id, after, limit, descending=True)
 
 
+def _is_owed(session: SessionRow, revision: int) -> bool:
+    if revision == (session.solved_revision or 0) or not session.has_question:
+        return False
+    return revision != session.failed_revision or session.retries > 0
+
+
+def _is_long_count(db: Db, session: SessionRow) -> bool:
+    """Whether the next snapshot has many ballots, or many groups, to read."""
+    if session.pools:
+        pool = campaigns.summarise(db, session)
+        new = pool.participants - (session.solved_ballots or 0)
+        return pool.sessions > MANY_GROUPS or new > LONG_COUNT
+    if session.participants <= LONG_COUNT:
+        return False
+    since = max(session.solved_revision or 0, session.failed_revision or 0)
+    newer = select(BallotRow.revision).where(
+        BallotRow.session_id == session.id, BallotRow.revision > since
+    )
+    return since < session.counting_since or bool(db.scalar(newer.offset(LONG_COUNT).limit(1)))
+
+
 def _add(
-    db: Db,
-    session: SessionRow,
-    trigger: Trigger,
-    policy: Policy,
-    what_if: Json | None = None,
-    recount: bool = False,
+    db: Db, session: SessionRow, trigger: Trigger, policy: Policy, slow: bool = False
 ) -> RunRow:
-    counted = max(session.solved_revision or -1, session.failed_revision or -1)
-    afresh = recount or counted < session.counting_since
     run_id = new_id()
     first = StepRow(
         run_id=run_id,
         name=SNAPSHOT,
         position=0,
         status=Status.QUEUED,
-        lane=Lane.SLOW if afresh and session.participants > LONG_COUNT else Lane.QUICK,
+        lane=Lane.SLOW if slow or _is_long_count(db, session) else Lane.QUICK,
         due_at=policy.republish_at(),
     )
     run = RunRow(
         id=run_id,
         session_id=session.id,
         triggered_by=trigger,
-        what_if=what_if,
-        revision=session.revision,
+        what_if=None,
+        revision=schedule.revision_of(db, session),
         result=None,
         steps=[first],
     )

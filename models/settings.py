@@ -1,4 +1,4 @@
-"""Where the data lives."""
+"""Where the data lives, how much of it may come, and how long it stays."""
 
 from pathlib import Path
 
@@ -16,6 +16,15 @@ class DatabaseSettings(BaseSettings):
 
     data_dir: Path = Path("data")
     database_url: str | None = Field(default=None, repr=False)
+
+    max_pairwise_alternatives: int = Field(default=100, ge=2)
+    max_alternatives: int = Field(default=5000, ge=1)
+    max_principles: int = Field(default=100, ge=1)
+    max_ballots: int = Field(default=2_000_000, ge=1)
+    min_ballots_shown: int = Field(default=5, ge=1)
+    open_changes_per_address: int = Field(default=3000, ge=1)
+    keep_runs: int = Field(default=100, ge=1)
+    keep_idempotency_hours: float = Field(default=24, gt=0, le=10 * 366 * 24)
 
     @field_validator("database_url")
     @classmethod

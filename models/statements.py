@@ -1,24 +1,35 @@
 """Statements that several tables need."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Generic, TypeVar
 
-from sqlalchemy import Select
+from sqlalchemy import Insert, Select
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import InstrumentedAttribute
 
+from models.columns import Base
 from models.database import Db
-from models.tables import Base
 
 RowT = TypeVar("RowT", bound=Base)
 
+_COUNTED = {"preserve_rowcount": True}
 
-def insert_new(db: Db, table: type[Base], **values: object) -> None:
-    """Insert a row, unless a unique constraint says that it is there already."""
-    insert: Callable[[type[Base]], sqlite.Insert | postgresql.Insert]
-    insert = sqlite.insert if db.get_bind().dialect.name == "sqlite" else postgresql.insert
-    db.execute(insert(table).values(**values).on_conflict_do_nothing())
+
+@cache
+def insert_unless_there(table: type[Base]) -> dict[str, Insert]:
+    """By dialect, an insert that passes over each row that a unique constraint already knows."""
+    return {
+        "sqlite": sqlite.insert(table).on_conflict_do_nothing(),
+        "postgresql": postgresql.insert(table).on_conflict_do_nothing(),
+    }
+
+
+def insert_new(db: Db, table: type[Base], **values: object) -> bool:
+    """Insert a row unless it is there already. True if it was not."""
+    connection = db.connection()
+    statement = insert_unless_there(table)[connection.dialect.name]
+    return bool(connection.execute(statement, values, execution_options=_COUNTED).rowcount)
 
 
 @dataclass(frozen=True)

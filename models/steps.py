@@ -13,11 +13,12 @@ from folkmoot.documents import Settings
 from folkmoot.pipeline import Optimum
 from folkmoot.principles.rules import check_turnout
 from folkmoot.tally import Tally
-from models import ballots, consensus, runs, snapshots
+from models import consensus, erasure, ledger, runs, schedule, snapshots
+from models.columns import Json, now
 from models.database import Database, Db
 from models.runs import CONSENSUS, ETA, SNAPSHOT, Policy, StepId
 from models.snapshots import Snapshot
-from models.tables import Json, Lane, RunRow, SessionRow, Status, StepRow, now
+from models.tables import Lane, RunRow, SessionRow, Status, StepRow, Trigger
 
 LONG_LIST = 12  # principles: more would crowd the quick lane, however short each step
 
@@ -97,8 +98,11 @@ def finish_snapshot(
 ) -> list[StepId]:
     """Tie the run to its snapshot, and lay out one pre-solve per principle and the final step."""
     own_tally = None if inputs.own_tally is None else inputs.own_tally.to_bytes()
-    lane = Lane.SLOW if len(principles) > LONG_LIST else Lane.QUICK
+    snapshots.save_by_products(database, inputs.snapshot)
     with _reporting(database, claim) as (db, run, step):
+        crowding = step.lane == Lane.SLOW and run.triggered_by == Trigger.REQUEST
+        slow = len(principles) > LONG_LIST or (crowding and runs.is_crowded(db, run.session_id))
+        lane = Lane.SLOW if slow else Lane.QUICK
         snapshots.save(db, inputs.snapshot)
         run.revision, run.tally = inputs.snapshot.revision, own_tally
         _end(step, Status.SUCCEEDED)
@@ -143,18 +147,25 @@ def move_to_slow_lane(database: Database, claim: Claim, policy: Policy) -> list[
         return _queue([each for each in moved if each.status == Status.QUEUED], policy)
 
 
+def postpone(database: Database, claim: Claim, policy: Policy) -> None:
+    """Give the step back at no cost in attempts, for the sweep to publish again."""
+    with _reporting(database, claim, lock_session=False) as (_, _, step):
+        step.attempts -= 1
+        _queue([step], policy)
+
+
 def finish_run(database: Database, claim: Claim, result: Json | None) -> None:
     """Store the result, which is None where there are no ballots."""
     with _reporting(database, claim) as (db, run, step):
         run.result = result
         _end(step, Status.SUCCEEDED)
-        _end_run(db, run, Status.SUCCEEDED)
+        _end_run(database, db, run, Status.SUCCEEDED)
 
 
 def fail(database: Database, claim: Claim, reason: str) -> None:
     """End the run for a reason that another attempt would only meet again."""
     with _reporting(database, claim) as (db, run, _):
-        _fail_run(db, run, reason)
+        _fail_run(database, db, run, reason)
 
 
 def abandon(
@@ -168,7 +179,9 @@ def abandon(
             step.status, step.due_at = Status.QUEUED, now()
         else:
             reason = f"step {step.name} was given up after attempt {step.attempts}: {cause}"
-            _fail_run(db, run, reason)
+            _fail_run(database, db, run, reason)
+            if run.triggered_by == Trigger.AUTOMATIC:
+                schedule.retry_later(db.get_one(SessionRow, run.session_id))
 
 
 @contextmanager
@@ -198,7 +211,7 @@ def _count(db: Db, run: RunRow) -> Inputs:
     check_turnout(settings, session.participants)
     own_tally = None
     if runs.needs_own_tally(session.settings, settings):
-        own_tally = Tally.total(ballots.tallies(db, session.id, settings))
+        own_tally = Tally.total(ledger.added(db, session.id, settings))
     return Inputs(snapshots.take(db, session), settings, own_tally, {})
 
 
@@ -226,16 +239,19 @@ def _end(step: StepRow, status: Status) -> None:
     step.status, step.finished_at, step.due_at = status, now(), None
 
 
-def _fail_run(db: Db, run: RunRow, reason: str) -> None:
+def _fail_run(database: Database, db: Db, run: RunRow, reason: str) -> None:
     run.error = reason
     for step in run.steps:
         if step.status != Status.SUCCEEDED:
             _end(step, Status.FAILED)
-    _end_run(db, run, Status.FAILED)
+    _end_run(database, db, run, Status.FAILED)
 
 
-def _end_run(db: Db, run: RunRow, status: Status) -> None:
-    run.status, run.finished_at, run.tally = status, now(), None
-    consensus.record(db, db.get_one(SessionRow, run.session_id), run)
+def _end_run(database: Database, db: Db, run: RunRow, status: Status) -> None:
+    session = db.get_one(SessionRow, run.session_id)
+    run.status, run.finished_at, run.tally, run.unfiled = status, now(), None, True
+    consensus.record(db, database.settings, session, run)
     db.flush()
-    snapshots.prune(db, run.session_id)
+    snapshots.prune(db, session.id)
+    if session.erased_revision is not None:
+        erasure.blank_earlier_results(db, session)

@@ -2,13 +2,14 @@
 
 from contextlib import suppress
 
-from sqlalchemy import func, select, tuple_, update
+from sqlalchemy import select, tuple_, update
 
 from models import steps
+from models.columns import now
 from models.database import Database
 from models.runs import Policy, StepId
 from models.steps import Claim, ClaimLostError
-from models.tables import Lane, RunRow, Status, StepRow, now
+from models.tables import RunRow, Status, StepRow
 
 
 def expire_leases(database: Database, policy: Policy, limit: int) -> None:
@@ -44,11 +45,3 @@ def take_unclaimed(database: Database, policy: Policy, limit: int) -> list[StepI
         taken = update(StepRow).where(tuple_(StepRow.run_id, StepRow.name).in_(keys))
         db.execute(taken.values(due_at=policy.republish_at()))
         return found
-
-
-def count_queued(database: Database, lane: Lane) -> int:
-    queued = select(func.count()).where(
-        StepRow.due_at.is_not(None), StepRow.status == Status.QUEUED, StepRow.lane == lane
-    )
-    with database.read() as db:
-        return db.scalars(queued).one()

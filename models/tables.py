@@ -1,40 +1,20 @@
 """The tables. A change here needs a migration."""
 
 import json
-import secrets
-import time
-from datetime import UTC, datetime
+from datetime import datetime
 from enum import StrEnum
 from functools import lru_cache
-from typing import Any
+from typing import Literal, Self
 
-from sqlalchemy import (
-    JSON,
-    BigInteger,
-    DateTime,
-    Dialect,
-    Double,
-    ForeignKey,
-    Index,
-    MetaData,
-    Text,
-    TypeDecorator,
-    text,
-)
-from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
+from sqlalchemy import BigInteger, ForeignKey, Index, Integer
+from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from folkmoot.documents import Settings, parse
+from models.columns import Base, Json, flag_index, new_id, now, part_of, partial_index
+from models.errors import ConflictError
+from models.options import Options, Recompute, stored_recompute
 
-Json = dict[str, Any]
-
-
-def now() -> datetime:
-    return datetime.now(UTC)
-
-
-def new_id() -> str:
-    """An id that sorts by age, for paging and compact indexes, and has 108 random bits."""
-    return f"{time.time_ns() // 1000:013x}{secrets.randbits(108):027x}"
+Phase = Literal["upcoming", "open", "closed"]
 
 
 class Status(StrEnum):
@@ -57,51 +37,7 @@ class Lane(StrEnum):
     SLOW = "slow"
 
 
-class UtcDateTime(TypeDecorator[datetime]):
-    """An instant that reads back in UTC, although SQLite stores no zone."""
-
-    impl = DateTime(timezone=True)
-    cache_ok = True
-
-    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
-        return None if value is None else value.astimezone(UTC)
-
-    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
-        if value is None:
-            return None
-        return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
-
-
-class Base(DeclarativeBase):
-    metadata = MetaData(
-        naming_convention={
-            "pk": "pk_%(table_name)s",
-            "fk": "fk_%(table_name)s_%(column_0_name)s",
-            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
-            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
-        }
-    )
-    type_annotation_map = {  # noqa: RUF012
-        str: Text,
-        int: BigInteger,
-        float: Double,
-        datetime: UtcDateTime,
-        Json: JSON(none_as_null=True),
-        list[Json]: JSON,
-    }
-
-
-def _partial_index(name: str, column: str, where: str, *, unique: bool = False) -> Index:
-    return Index(
-        name, column, unique=unique, sqlite_where=text(where), postgresql_where=text(where)
-    )
-
-
-def _part_of(table: str) -> ForeignKey:
-    return ForeignKey(f"{table}.id", ondelete="CASCADE")
-
-
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def _parse_settings(stored: str) -> Settings:
     return parse(Settings, json.loads(stored))
 
@@ -128,7 +64,7 @@ class KeyRow(Base):
     __tablename__ = "keys"
 
     id: Mapped[str] = mapped_column(primary_key=True)
-    organiser_id: Mapped[str] = mapped_column(_part_of("organisers"))
+    organiser_id: Mapped[str] = mapped_column(part_of("organisers"))
     digest: Mapped[str] = mapped_column(unique=True)
     # It comes from FOLKMOOT_ADMIN_TOKEN, and goes when that changes.
     configured: Mapped[bool] = mapped_column(default=False)
@@ -137,28 +73,88 @@ class KeyRow(Base):
 
 
 class SessionRow(HasSettings, Base):
-    """Every change to a session or its ballots locks this row first."""
+    """A session, or a campaign. Every change to one or its ballots locks this row first."""
 
     __tablename__ = "sessions"
     __table_args__ = (
-        Index(None, "organiser_id", "id"),
-        _partial_index("ix_sessions_due_at", "due_at", "due_at IS NOT NULL"),
+        Index(None, "organiser_id", "pools", "id"),
+        Index(None, "campaign_id", "id"),
+        partial_index("ix_sessions_due_at", "due_at", "due_at IS NOT NULL"),
+        partial_index("ix_sessions_closing_at", "closing_at", "closing_at IS NOT NULL"),
+        flag_index("ix_sessions_unpooled", "campaign_id", "unpooled"),
     )
 
-    id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
-    organiser_id: Mapped[str] = mapped_column(_part_of("organisers"))
-    created_at: Mapped[datetime] = mapped_column(default=now)
-    revision: Mapped[int] = mapped_column(default=0)
+    id: Mapped[str] = mapped_column(primary_key=True)
+    organiser_id: Mapped[str] = mapped_column(part_of("organisers"))
+    created_at: Mapped[datetime]
+    pools: Mapped[bool]  # it is a campaign
+    campaign_id: Mapped[str | None] = mapped_column(ForeignKey("sessions.id"))
+    recompute_json: Mapped[str]
+    opens_at: Mapped[datetime | None]
+    closes_at: Mapped[datetime | None]
+    results: Mapped[str] = mapped_column(default="organiser")
+    access: Mapped[str] = mapped_column(default="invitation")
+
+    revision: Mapped[int]
+    participants: Mapped[int] = mapped_column(default=0)
+    importing: Mapped[int] = mapped_column(default=0)  # imports accepted and not yet written
     # Since this revision ballots have been tallied as they are now. Older snapshots are no use.
     counting_since: Mapped[int] = mapped_column(default=0)
-    participants: Mapped[int] = mapped_column(default=0)
-    # When the scheduler should next start a run.
-    due_at: Mapped[datetime | None]
+    settings_since: Mapped[int] = mapped_column(default=0)  # and since this one, solved as now
+    erased_revision: Mapped[int | None]  # that of the latest erasure
+
+    due_at: Mapped[datetime | None]  # when the scheduler should next start a run
+    closing_at: Mapped[datetime | None]  # `closes_at`, until the final run is owed
+    retries: Mapped[int] = mapped_column(default=0)  # above 0, a failed revision is tried again
+    unpooled: Mapped[bool] = mapped_column(
+        default=False
+    )  # its campaign has yet to hear of a change
+
     solved_revision: Mapped[int | None]
     solved_gap: Mapped[float | None]  # it falls if another run does better at that revision
+    solved_ballots: Mapped[int | None]
+    milestone_ballots: Mapped[int] = mapped_column(default=0)
     # The latest failure that no success has overtaken.
     failed_revision: Mapped[int | None]
     error: Mapped[str | None]
+
+    @classmethod
+    def new(cls, organiser_id: str, *, pools: bool = False) -> Self:
+        return cls(
+            id=new_id(),
+            organiser_id=organiser_id,
+            created_at=now(),
+            pools=pools,
+            recompute_json="{}",
+            revision=0,
+        )
+
+    @property
+    def recompute(self) -> Recompute:
+        return stored_recompute(self.recompute_json)
+
+    @property
+    def options(self) -> Options:
+        same = {name: getattr(self, name) for name in Options.model_fields if name != "campaign"}
+        return Options.model_construct(campaign=self.campaign_id, **same)
+
+    @property
+    def has_question(self) -> bool:
+        """False only for a campaign that waits to take the question of its first group."""
+        return not self.pools or "kind" in json.loads(self.settings_json)
+
+    @property
+    def phase(self) -> Phase:
+        if self.closes_at and self.closes_at <= now():
+            return "closed"
+        return "upcoming" if self.opens_at and now() < self.opens_at else "open"
+
+    def check_open(self) -> None:
+        match self.phase:
+            case "closed":
+                raise ConflictError(f"Voting closed at {self.closes_at:%Y-%m-%d %H:%M:%S} UTC.")
+            case "upcoming":
+                raise ConflictError(f"Voting opens at {self.opens_at:%Y-%m-%d %H:%M:%S} UTC.")
 
 
 class ConsensusRow(Base):
@@ -166,7 +162,7 @@ class ConsensusRow(Base):
 
     __tablename__ = "consensuses"
 
-    session_id: Mapped[str] = mapped_column(_part_of("sessions"), primary_key=True)
+    session_id: Mapped[str] = mapped_column(part_of("sessions"), primary_key=True)
     result: Mapped[Json | None]
     # Checked at commit, since deleting a session takes this row and the run in either order.
     run_id: Mapped[str] = mapped_column(
@@ -174,25 +170,69 @@ class ConsensusRow(Base):
     )
 
 
+class MilestoneRow(Base):
+    __tablename__ = "milestones"
+
+    session_id: Mapped[str] = mapped_column(part_of("sessions"), primary_key=True)
+    ballots: Mapped[int] = mapped_column(primary_key=True)
+    scores: Mapped[Json]
+
+
+class InvitationRow(Base):
+    __tablename__ = "invitations"
+
+    session_id: Mapped[str] = mapped_column(part_of("sessions"), primary_key=True)
+    participant: Mapped[str] = mapped_column(primary_key=True)
+    digest: Mapped[str | None] = mapped_column(unique=True)  # null once revoked
+    weight: Mapped[float] = mapped_column(default=1.0)
+    by_link: Mapped[bool] = mapped_column(default=False)  # they came by the public link
+
+
 class BallotRow(Base):
     __tablename__ = "ballots"
+    __table_args__ = (
+        Index(None, "session_id", "revision"),
+        partial_index("ix_ballots_receipt", "receipt", "receipt IS NOT NULL"),
+    )
 
-    session_id: Mapped[str] = mapped_column(_part_of("sessions"), primary_key=True)
+    session_id: Mapped[str] = mapped_column(part_of("sessions"), primary_key=True)
     participant: Mapped[str] = mapped_column(primary_key=True)
     revision: Mapped[int]
+    receipt: Mapped[str | None]  # a ballot that came in a batch has none
     content: Mapped[Json]  # the ballot less its participant
 
 
-class ChangeRow(Base):
-    """Anonymous ballots that came and went at one revision, until a snapshot folds them in."""
+class RemovalRow(Base):
+    """A nameless ballot that was replaced or withdrawn, until a snapshot has subtracted it."""
 
-    __tablename__ = "changes"
+    __tablename__ = "removals"
+    __table_args__ = (Index(None, "session_id", "revision"),)
 
-    session_id: Mapped[str] = mapped_column(_part_of("sessions"), primary_key=True)
-    revision: Mapped[int] = mapped_column(primary_key=True)
-    part: Mapped[int] = mapped_column(primary_key=True)  # a large batch takes several rows
-    added: Mapped[list[Json]]
-    removed: Mapped[list[Json]]
+    # SQLite numbers rows by itself only under this exact type, which is 64 bits there too.
+    id: Mapped[int] = mapped_column(BigInteger().with_variant(Integer, "sqlite"), primary_key=True)
+    session_id: Mapped[str] = mapped_column(part_of("sessions"))
+    revision: Mapped[int]  # at which it went
+    cast_revision: Mapped[int]
+    content: Mapped[Json]
+
+
+class ImportRow(Base):
+    """A large batch on its way in. It has a session and a revision once it is accepted."""
+
+    __tablename__ = "imports"
+
+    id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
+    session_id: Mapped[str | None] = mapped_column(part_of("sessions"))
+    revision: Mapped[int | None]
+    touched_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class ImportPartRow(Base):
+    __tablename__ = "import_parts"
+
+    import_id: Mapped[str] = mapped_column(part_of("imports"), primary_key=True)
+    part: Mapped[int] = mapped_column(primary_key=True)
+    contents: Mapped[Json]  # by participant
 
 
 class SnapshotRow(HasSettings, Base):
@@ -200,7 +240,7 @@ class SnapshotRow(HasSettings, Base):
 
     __tablename__ = "snapshots"
 
-    session_id: Mapped[str] = mapped_column(_part_of("sessions"), primary_key=True)
+    session_id: Mapped[str] = mapped_column(part_of("sessions"), primary_key=True)
     revision: Mapped[int] = mapped_column(primary_key=True)
     tally: Mapped[bytes]
 
@@ -210,8 +250,9 @@ class RunRow(Base):
     __table_args__ = (
         Index(None, "session_id", "id"),
         Index(None, "session_id", "revision"),
-        _partial_index("ix_runs_active", "session_id", "finished_at IS NULL"),
-        _partial_index(
+        flag_index("ix_runs_unfiled", "session_id", "unfiled"),
+        partial_index("ix_runs_active", "session_id", "finished_at IS NULL"),
+        partial_index(
             "uq_runs_active_automatic",
             "session_id",
             "finished_at IS NULL AND triggered_by = 'automatic'",
@@ -220,7 +261,7 @@ class RunRow(Base):
     )
 
     id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
-    session_id: Mapped[str] = mapped_column(_part_of("sessions"))
+    session_id: Mapped[str] = mapped_column(part_of("sessions"))
     triggered_by: Mapped[str]
     what_if: Mapped[Json | None]
     status: Mapped[str] = mapped_column(default=Status.QUEUED)
@@ -230,17 +271,20 @@ class RunRow(Base):
     # Until the run ends: whole ballots, where its what-if needs them and the snapshot has none.
     tally: Mapped[bytes | None] = mapped_column(deferred=True)
     error: Mapped[str | None]
+    due_at: Mapped[datetime] = mapped_column(default=now)  # since when its result has been owed
     created_at: Mapped[datetime] = mapped_column(default=now)
     finished_at: Mapped[datetime | None]
+    unfiled: Mapped[bool] = mapped_column(default=False)  # finished, and not yet in the totals
+    blanked: Mapped[bool] = mapped_column(default=False)  # its results went with an erasure
 
     steps: Mapped[list["StepRow"]] = relationship(order_by="StepRow.position", passive_deletes=True)
 
 
 class StepRow(Base):
     __tablename__ = "steps"
-    __table_args__ = (_partial_index("ix_steps_due_at", "due_at", "due_at IS NOT NULL"),)
+    __table_args__ = (partial_index("ix_steps_due_at", "due_at", "due_at IS NOT NULL"),)
 
-    run_id: Mapped[str] = mapped_column(_part_of("runs"), primary_key=True)
+    run_id: Mapped[str] = mapped_column(part_of("runs"), primary_key=True)
     name: Mapped[str] = mapped_column(primary_key=True)
     position: Mapped[int]
     status: Mapped[str]
@@ -255,3 +299,41 @@ class StepRow(Base):
     alone: Mapped[Json | None] = mapped_column(deferred=True)
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None]
+
+
+class TotalRow(Base):
+    """A count that only rises, for metrics."""
+
+    __tablename__ = "totals"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    label: Mapped[str] = mapped_column(primary_key=True)
+    bucket: Mapped[str] = mapped_column(primary_key=True)
+    amount: Mapped[int]
+
+
+class IdempotencyRow(Base):
+    __tablename__ = "idempotency_keys"
+
+    key: Mapped[str] = mapped_column(primary_key=True)  # a digest of the caller and their key
+    fingerprint: Mapped[str]
+    session_id: Mapped[str | None] = mapped_column(part_of("sessions"), index=True)
+    reply: Mapped[str | None]  # null only inside the request's own transaction
+    created_at: Mapped[datetime] = mapped_column(default=now, index=True)
+
+
+class ThrottleRow(Base):
+    __tablename__ = "throttles"
+
+    source: Mapped[str] = mapped_column(primary_key=True)  # a digest of a session and an address
+    spent: Mapped[int]
+    expires_at: Mapped[datetime] = mapped_column(index=True)
+
+
+class SecretRow(Base):
+    """Made on first use, so that all web processes agree on it with no setting."""
+
+    __tablename__ = "secrets"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    value: Mapped[str]

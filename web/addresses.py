@@ -1,8 +1,12 @@
-"""Carrying any participant's id in a URL."""
+"""Addresses: ours, the client's, and those that carry a participant's id."""
+
+from ipaddress import IPv6Address, IPv6Network, ip_address
 
 from flask import request
 from werkzeug.exceptions import BadRequest
 from werkzeug.routing import BaseConverter
+
+from web.service import service
 
 
 class TextConverter(BaseConverter):
@@ -21,3 +25,20 @@ def refuse_unreadable_path() -> None:
         raise BadRequest("The address is not UTF-8.") from None
     if "\0" in path:
         raise BadRequest("The address holds a NUL character.")
+
+
+def public_address(path: str) -> str:
+    """A link to one of our paths, for people to open elsewhere."""
+    return (service().settings.public_url or request.url_root).rstrip("/") + path
+
+
+def client_address() -> str:
+    """Where the request comes from. One IPv6 subscriber has a whole /64, which counts as one."""
+    given = request.remote_addr or ""
+    try:
+        address = ip_address(given) if ":" in given else None
+    except ValueError:
+        return given
+    if isinstance(address, IPv6Address):
+        return str(address.ipv4_mapped or IPv6Network((int(address), 64), strict=False))
+    return given

@@ -4,9 +4,21 @@ from flask import Flask
 from flask.json.provider import DefaultJSONProvider
 from flask_swagger_ui import get_swaggerui_blueprint
 from pydantic_core import to_jsonable_python
+from werkzeug.middleware.proxy_fix import ProxyFix
 
 from web import addresses, health, problems
-from web.api import ballots, comparisons, consensus, openapi, principles, runs, sessions
+from web.api import (
+    ballots,
+    campaigns,
+    comparisons,
+    consensus,
+    downloads,
+    openapi,
+    participants,
+    principles,
+    runs,
+    sessions,
+)
 from web.service import Service
 from web.settings import WebSettings
 
@@ -14,9 +26,12 @@ API_PREFIX = "/api/v1"
 RESOURCES = (
     sessions.resource,
     ballots.resource,
+    participants.resource,
     consensus.resource,
     runs.resource,
     comparisons.resource,
+    campaigns.resource,
+    downloads.resource,
     principles.resource,
 )
 
@@ -31,6 +46,9 @@ def create_app(settings: WebSettings | None = None) -> Flask:
     settings = settings or WebSettings()
     app = Flask(__name__, static_folder=None)
     app.extensions["folkmoot"] = Service(settings)
+    if hops := settings.trusted_proxies:
+        proxied = ProxyFix(app.wsgi_app, x_for=hops, x_proto=hops, x_host=hops)
+        app.wsgi_app = proxied  # type: ignore[method-assign]
     app.json = _Json(app)
     app.url_map.converters["text"] = addresses.TextConverter
     app.url_map.merge_slashes = False

@@ -10,7 +10,13 @@ from werkzeug.exceptions import BadRequest, HTTPException
 
 from folkmoot.errors import Fault, InputError
 from models.database import OUTAGES
-from models.errors import ConflictError, NotFoundError, UnknownCallerError
+from models.errors import (
+    ConflictError,
+    ForbiddenError,
+    NotFoundError,
+    TooManyError,
+    UnknownCallerError,
+)
 
 MEDIA_TYPE = "application/problem+json"
 RETRY_SECONDS = 2
@@ -48,6 +54,10 @@ def render(error: Exception) -> Response:
             return _problem(400, str(error.description), faults=error.faults)
         case UnknownCallerError():
             return _problem(401, str(error), headers={"WWW-Authenticate": "Bearer"})
+        case ForbiddenError():
+            return _problem(403, str(error))
+        case TooManyError():
+            return _problem(429, str(error), headers={"Retry-After": str(error.seconds)})
         case NotFoundError():
             return _problem(404, str(error))
         case ConflictError():

@@ -1,6 +1,6 @@
 """What one web process shares between its requests."""
 
-from flask import current_app
+from flask import current_app, g, has_app_context
 
 from models import keys
 from models.database import Database, connect
@@ -22,7 +22,11 @@ class Service:
         """The database, with the admin token in force.
 
         That waits for the first use, so that a process can start during an outage.
+        A request with an idempotency key gets one that holds its write until the reply is known.
         """
+        if has_app_context() and "database" in g:
+            held: Database = g.database
+            return held
         if not self._key_configured:
             token = self.settings.admin_token
             with self.bare_database.write() as db:

@@ -46,8 +46,9 @@ class Broker:
 
     def __init__(self, settings: WorkerSettings) -> None:
         self._app = create_celery(settings)
+        self._embedded = settings.broker_url is None
         options: dict[str, Any] = {"max_retries": 0}
-        if settings.broker_url is not None:
+        if not self._embedded:
             options |= {"socket_timeout": 1, "socket_connect_timeout": 1}
         self._app.conf.update(broker_transport_options=options, task_publish_retry=False)
 
@@ -69,6 +70,8 @@ class Broker:
 
     def prune(self) -> None:
         """Drop delivered messages from the SQLite file. Redis keeps none."""
+        if not self._embedded:
+            return
         with self._app.connection_for_write() as connection:
             channel = connection.default_channel
             if isinstance(channel, sqlite_transport.Channel):

@@ -9,7 +9,7 @@ from folkmoot.documents import Settings
 from folkmoot.pipeline import Optimum
 from folkmoot.problem import Problem
 from folkmoot.tally import Tally
-from models.tables import Json
+from models.columns import Json
 
 
 class Solves(NamedTuple):

@@ -15,6 +15,7 @@ from folkmoot.errors import FolkmootError, SolveError
 from models import steps
 from models.database import OUTAGES, Database
 from models.runs import CONSENSUS, ETA, SNAPSHOT, Policy, StepId
+from models.snapshots import NotYetError
 from models.steps import Claim, ClaimLostError
 from models.tables import Lane
 from worker.enclosure import CrashError, Enclosure
@@ -55,6 +56,8 @@ class Performer:
             return self._work(claim, lost, on_trial)
         except (ClaimLostError, *OUTAGES):
             raise
+        except NotYetError:
+            steps.postpone(database, claim, policy)
         except FolkmootError as error:
             steps.fail(database, claim, str(error))
         except (TimeoutError, SoftTimeLimitExceeded) as error:

@@ -2,8 +2,9 @@
 
 from datetime import timedelta
 
-from folkmoot.documents import Ballot, Document, parse
+from folkmoot.documents import Ballot, parse
 from models import runs, sessions
+from models.options import SessionDocument
 from models.runs import Policy
 from worker.settings import WorkerSettings
 from worker.tasks import Performer
@@ -24,7 +25,7 @@ def new_session(database, caller, *values, **fields):
         "ballots": [ballot(v, participant=f"p{i}").to_dict() for i, v in enumerate(values)],
         **fields,
     }
-    return sessions.create(database, caller, parse(Document, document)).id
+    return sessions.create(database, caller, parse(SessionDocument, document)).id
 
 
 def start(database, policy=PATIENT):

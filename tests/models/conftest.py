@@ -17,4 +17,5 @@ def database(database_url):
 @pytest.fixture
 def caller(database):
     with database.write() as db:
-        return access.authenticate(db, keys.create_key(db, "town")[1])
+        _, key = keys.create_key(db, "town")
+    return access.authenticate(database, key)

@@ -5,7 +5,8 @@ import pytest
 
 from folkmoot.errors import InputError
 from folkmoot.tally import Tally
-from models import access, ballots, sessions, snapshots
+from models import access, ballots, batches, sessions, snapshots
+from models.errors import ConflictError
 from tests.models.cases import ballot, drain, new_session, start
 
 
@@ -52,8 +53,8 @@ def test_a_batch_is_checked_against_an_edit_that_arrives_during_it(database, cal
         return write()
 
     monkeypatch.setattr(database, "write", edit_first)
-    with pytest.raises(InputError, match=r"ballots\[0\]"):
-        ballots.cast_batch(database, caller, session_id, [ballot(9)])
+    with pytest.raises(ConflictError, match="edited meanwhile"):
+        batches.cast(database, caller, session_id, [ballot(9)])
 
 
 def test_racing_voters_cannot_pass_the_size_limit_of_equity(database, caller):

@@ -6,9 +6,9 @@ from models import access, keys
 from models.errors import UnknownCallerError
 
 
-def holder(db, secret):
+def holder(database, secret):
     try:
-        return access.authenticate(db, secret)
+        return access.authenticate(database, secret)
     except UnknownCallerError:
         return None
 
@@ -16,21 +16,23 @@ def holder(db, secret):
 def test_revoking_one_key_leaves_the_organisers_others(database):
     with database.write() as db:
         (first_id, first), (_, second) = keys.create_key(db, "town"), keys.create_key(db, "town")
-        town = access.authenticate(db, first)
+    town = access.authenticate(database, first)
+    with database.write() as db:
         assert first not in str(db.execute(text("SELECT * FROM keys")).all())
         keys.revoke_key(db, first_id)
         keys.accept_key(db, "town", first)
         assert [key.revoked_at is None for key in keys.list_keys(db)] == [False, True]
-        assert (holder(db, first), holder(db, second)) == (None, town)
         with pytest.raises(InputError, match="no key"):
             keys.revoke_key(db, "unknown")
+    assert (holder(database, first), holder(database, second)) == (None, town)
 
 
 def test_only_the_configured_key_of_the_moment_works(database):
     with database.write() as db:
         _, made = keys.create_key(db, "admin")
-        admin = access.authenticate(db, made)
-        for current in ("one", "two", "two", "one", None):
+    admin = access.authenticate(database, made)
+    for current in ("one", "two", "two", "one", None):
+        with database.write() as db:
             keys.configure_key(db, "admin", current)
-            working = {secret for secret in ("one", "two", made) if holder(db, secret) == admin}
-            assert working == {current, made} - {None}
+        working = {secret for secret in ("one", "two", made) if holder(database, secret) == admin}
+        assert working == {current, made} - {None}

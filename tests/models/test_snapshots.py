@@ -3,8 +3,8 @@ import random
 from sqlalchemy import func, select
 
 from folkmoot.tally import Tally
-from models import access, ballots, sessions, snapshots
-from models.tables import ChangeRow, SnapshotRow
+from models import access, ballots, batches, ledger, sessions, snapshots
+from models.tables import RemovalRow, SnapshotRow
 from tests.models.cases import ballot, drain, new_session, start
 
 
@@ -14,7 +14,7 @@ def take(database, caller, session_id):
 
 
 def test_the_folded_tally_equals_a_recount(database, caller, monkeypatch):
-    monkeypatch.setattr(ballots, "CHUNK", 3)
+    monkeypatch.setattr(ledger, "CHUNK", 2)  # so that five ballots are a large batch
     rng = random.Random(0)
     session_id = new_session(database, caller)
     standing = {}
@@ -25,7 +25,7 @@ def test_the_folded_tally_equals_a_recount(database, caller, monkeypatch):
                 who: ballot(rng.choice([0.33, 1, 7]), participant=who, weight=rng.choice([0.1, 2]))
                 for who in rng.sample("abcdefgh", rng.randint(1, 5))
             }
-            ballots.cast_batch(database, caller, session_id, list(batch.values()))
+            batches.cast(database, caller, session_id, list(batch.values()))
             standing |= batch
         elif action == "withdraw" and standing:
             who = rng.choice(sorted(standing))
@@ -51,15 +51,16 @@ def test_a_setting_changed_and_changed_back_still_forces_a_recount(database, cal
     assert snapshot.tally == Tally.of(snapshot.settings, [ballot(3)])
 
 
-def test_changes_name_nobody_and_go_once_folded(database, caller):
+def test_removals_name_nobody_and_go_once_folded(database, caller):
     session_id = new_session(database, caller, 3)
+    ballots.cast(database, caller, session_id, "Maria", ballot(2))
     for value in (5, 7):
         ballots.cast(database, caller, session_id, "Maria", ballot(value))
         with database.read() as db:
-            changes = db.execute(select(ChangeRow.added, ChangeRow.removed)).all()
+            changes = db.execute(select(RemovalRow.__table__)).all()
         assert changes
         assert "Maria" not in str(changes)
         drain(database, start(database))
     with database.read() as db:
-        assert db.scalar(select(func.count()).select_from(ChangeRow)) == 0
-        assert db.scalars(select(SnapshotRow.revision)).all() == [3]
+        assert db.scalar(select(func.count()).select_from(RemovalRow)) == 0
+        assert db.scalars(select(SnapshotRow.revision)).all() == [4]

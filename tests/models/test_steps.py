@@ -152,7 +152,8 @@ def test_a_second_run_on_one_revision_counts_only_if_it_does_better(database, ca
         queued = [StepId(runs.request(database, caller, session_id, None, PATIENT).id, "snapshot")]
         while queued[0].name != "consensus":
             queued = perform(database, *queued, PATIENT)
-        steps.finish_run(database, steps.claim(database, *queued, "", PATIENT), {"gap": gap})
+        result = {"gap": gap, "ballots": 2, "scores": None}
+        steps.finish_run(database, steps.claim(database, *queued, "", PATIENT), result)
         seen.append(consensus.read(database, caller, session_id))
     assert [each.result["gap"] for each in seen] == [0.2, 0.2, 0.1]
     assert seen[0].tag == seen[1].tag != seen[2].tag

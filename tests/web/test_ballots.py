@@ -66,6 +66,7 @@ def test_an_inconsistent_ballot_is_stored_and_reviewed(stack):
 
     reviews = client.post(f"{path}/ballots", json={"ballots": [ballot(), circle]}).json()["reviews"]
     assert reviews[0]["scores"] == pytest.approx({"A": 6 / 9, "B": 2 / 9, "C": 1 / 9})
+    del review["receipt"]
     assert reviews[1] == review
     assert "reviews" not in client.post(f"{path}/ballots", json={"ballots": [circle] * 1001}).json()
 

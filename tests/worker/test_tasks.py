@@ -4,8 +4,9 @@ from sqlalchemy import select
 from folkmoot import pipeline
 from folkmoot.errors import SolveError
 from models import ballots, comparisons, runs, sweep
+from models.columns import now
 from models.runs import StepId
-from models.tables import RunRow, StepRow, now
+from models.tables import RunRow, StepRow
 from tests.models.cases import HASTY, PATIENT, ballot, drain, new_session, perform, start
 from tests.support.waiting import wait_for
 

@@ -6,9 +6,10 @@ from pydantic import BaseModel, Field
 from folkmoot.documents import Ballot
 from folkmoot.result import Inconsistency, Review
 from folkmoot.schema import Model
-from models import ballots
+from models import ballots, batches
 from models.access import Caller
-from models.tables import BallotRow, Json
+from models.columns import Json
+from models.tables import BallotRow
 from web.api.operations import Resource
 from web.api.paging import NextCursor, PageQuery, render_page
 from web.service import service
@@ -28,8 +29,9 @@ class Stored(BaseModel):
 
 
 class StoredBallot(Stored):
-    """All but `revision` is the ballot's own review, which only a pairwise ballot has."""
+    """The fields after `receipt` are the ballot's own review, which only a pairwise ballot has."""
 
+    receipt: str = Field(description="Random. It tells later whether this ballot was counted.")
     scores: dict[str, float] | None = Field(None, description="Null if its pairs do not connect.")
     consistency_ratio: float | None = Field(None, description="Reported, and never refused.")
     random_index: str | None = Field(None, description="The table behind that ratio.")
@@ -39,8 +41,12 @@ class StoredBallot(Stored):
 class StoredBatch(Stored):
     participants: list[str] = Field(description="Each ballot's participant, given or generated.")
     reviews: list[Review] | None = Field(
-        None, description=f"Each ballot's review, for up to {ballots.MOST_REVIEWS} pairwise ones."
+        None, description=f"Each ballot's review, for up to {batches.MOST_REVIEWS} pairwise ones."
     )
+
+
+class Receipt(BaseModel):
+    counted: bool = Field(description="False while the ballot is stored and waits for a run.")
 
 
 class BallotPage(BaseModel):
@@ -48,14 +54,18 @@ class BallotPage(BaseModel):
     next_cursor: NextCursor
 
 
-@resource.route("PUT", ONE, {200: StoredBallot, 201: StoredBallot})
+@resource.route("PUT", ONE, {200: StoredBallot, 201: StoredBallot, 409: None, 429: None})
 def cast_ballot(
     caller: Caller, session_id: str, participant: str, body: Ballot
 ) -> ResponseReturnValue:
-    """Cast a participant's ballot (201) or replace it (200)."""
+    """Cast a participant's ballot (201) or replace it (200).
+
+    A participant's token casts only their own, with the weight of their invitation.
+    """
     cast = ballots.cast(service().database, caller, session_id, participant, body)
+    stored = {"revision": cast.revision, "receipt": cast.receipt}
     review = cast.review.to_dict() if cast.review else {}
-    return {"revision": cast.revision, **review}, 201 if cast.created else 200
+    return stored | review, 201 if cast.created else 200
 
 
 @resource.route("GET", ONE, {200: Ballot})
@@ -64,19 +74,19 @@ def read_ballot(caller: Caller, session_id: str, participant: str) -> Json:
     return _render(ballots.read(service().database, caller, session_id, participant))
 
 
-@resource.route("DELETE", ONE, {200: Stored})
+@resource.route("DELETE", ONE, {200: Stored, 409: None, 429: None})
 def withdraw_ballot(caller: Caller, session_id: str, participant: str) -> Json:
     """Withdraw a participant's ballot."""
     return {"revision": ballots.withdraw(service().database, caller, session_id, participant)}
 
 
-@resource.route("POST", ALL, {200: StoredBatch})
+@resource.route("POST", ALL, {200: StoredBatch, 409: None})
 def cast_ballots(caller: Caller, session_id: str, body: Batch) -> Json:
     """Cast many ballots, all or nothing.
 
     A known participant's ballot is replaced. A ballot with no participant gets a generated id.
     """
-    batch = ballots.cast_batch(service().database, caller, session_id, body.ballots)
+    batch = batches.cast(service().database, caller, session_id, body.ballots)
     reviews = {"reviews": [review.to_dict() for review in batch.reviews]} if batch.reviews else {}
     return {"revision": batch.revision, "participants": batch.participants, **reviews}
 
@@ -86,6 +96,12 @@ def list_ballots(caller: Caller, session_id: str, query: PageQuery) -> Json:
     """List a session's ballots, by participant."""
     page = ballots.list_page(service().database, caller, session_id, query.after, query.limit)
     return render_page("ballots", page, _render)
+
+
+@resource.route("GET", "/sessions/<session_id>/receipts/<receipt>", {200: Receipt})
+def check_receipt(caller: Caller, session_id: str, receipt: str) -> Json:
+    """Check that the ballot with this receipt is counted in the consensus."""
+    return {"counted": ballots.is_counted(service().database, caller, session_id, receipt)}
 
 
 def _render(ballot: BallotRow) -> Json:

@@ -23,6 +23,12 @@ def read_session_comparison(caller: Caller, session_id: str) -> ResponseReturnVa
     return _render(comparisons.of_session(service().database, caller, session_id))
 
 
+@resource.route("GET", "/campaigns/<campaign_id>/comparison", REPLIES)
+def read_pooled_comparison(caller: Caller, campaign_id: str) -> ResponseReturnValue:
+    """Compare a campaign's last good consensus with each of its principles alone."""
+    return _render(comparisons.of_campaign(service().database, caller, campaign_id))
+
+
 @resource.route("GET", "/runs/<run_id>/comparison", REPLIES)
 def read_run_comparison(caller: Caller, run_id: str) -> ResponseReturnValue:
     """Compare a succeeded run's result with each of its principles alone.

@@ -1,4 +1,4 @@
-"""A session's current result."""
+"""The current result of a session or a campaign."""
 
 from flask import Response, jsonify, request
 from pydantic import BaseModel, Field
@@ -16,7 +16,9 @@ class Consensus(BaseModel):
     state: consensus.State
     revision: int | None = Field(description="The revision that `result` was computed from.")
     session_revision: int
+    participants: int = Field(description="The turnout: how many ballots are stored.")
     result: Result | None = Field(description="The last good result, even if stale or failed.")
+    withheld: str | None = Field(description="Why a participant is not shown the result yet.")
     error: str | None = Field(description="Why the latest run to finish failed, if it did.")
 
 
@@ -37,7 +39,20 @@ def read_consensus(caller: Caller, session_id: str) -> Response:
 
     To poll, send the reply's `ETag` back as `If-None-Match`: 304 means that nothing has changed.
     """
-    current = consensus.read(service().database, caller, session_id)
+    known = request.if_none_match.contains_weak
+    return _render(consensus.read(service().database, caller, session_id, known))
+
+
+@resource.route("GET", "/campaigns/<campaign_id>/consensus", {200: Consensus, 304: None})
+def read_pooled_consensus(caller: Caller, campaign_id: str) -> Response:
+    """Read the consensus of all ballots in a campaign's sessions."""
+    known = request.if_none_match.contains_weak
+    return _render(consensus.read_pooled(service().database, caller, campaign_id, known))
+
+
+def _render(current: consensus.Consensus) -> Response:
+    if request.if_none_match.contains_weak(current.tag):
+        return _tagged(Response(status=304), current.tag)
     body = {name: getattr(current, name) for name in Consensus.model_fields}
     return _tagged(jsonify(body), current.tag)
 
@@ -45,4 +60,5 @@ def read_consensus(caller: Caller, session_id: str) -> Response:
 def _tagged(response: Response, tag: str) -> Response:
     response.set_etag(tag)
     response.headers["Cache-Control"] = "private, no-cache"
+    response.headers["Vary"] = "Authorization"
     return response

@@ -9,8 +9,9 @@ from importlib.metadata import version
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
-from models.tables import Json
+from models.columns import Json
 from web import problems
+from web.api import replays
 from web.api.operations import Operation, Resource
 
 _VARIABLE = re.compile(r"<(?:\w+:)?(\w+)>")
@@ -58,6 +59,8 @@ def _operation(operation: Operation, tag: str, refs: Refs) -> Json:
         "parameters": _parameters(operation),
         "responses": _responses(operation, refs),
     }
+    if operation.public:
+        described["security"] = []
     if operation.body:
         content = {"application/json": {"schema": refs[operation.body]}}
         described["requestBody"] = {"required": not operation.body_optional, "content": content}
@@ -75,14 +78,17 @@ def _parameters(operation: Operation) -> list[Json]:
         parameters += [{"name": name, "in": "query", "schema": s} for name, s in fields.items()]
     if 304 in operation.replies:
         parameters.append({"name": "If-None-Match", "in": "header", "schema": text})
+    if _repeatable(operation):
+        key = {**text, "maxLength": replays.LONGEST}
+        parameters.append({"name": replays.HEADER, "in": "header", "schema": key})
     return parameters
 
 
 def _responses(operation: Operation, refs: Refs) -> Json:
-    errors = {401, 503}
+    errors = {503} if operation.public else {401, 403, 503}
     if _VARIABLE.search(operation.rule):
         errors |= {400, 404}
-    if operation.query:
+    if operation.query or _repeatable(operation):
         errors |= {422}
     if operation.body:
         errors |= {400, 413, 422}
@@ -94,5 +100,26 @@ def _responses(operation: Operation, refs: Refs) -> Json:
         if model:
             media_type = problems.MEDIA_TYPE if status in errors else "application/json"
             response["content"] = {media_type: {"schema": refs[model]}}
+        if status < 300:
+            for media_type in operation.files:
+                response.setdefault("content", {}).setdefault(media_type.partition(";")[0], {})
+        if headers := _headers(operation, status):
+            response["headers"] = {name: {"schema": {"type": "string"}} for name in headers}
         responses[str(status)] = response
     return responses
+
+
+def _repeatable(operation: Operation) -> bool:
+    return operation.method == "POST" and not operation.public
+
+
+def _headers(operation: Operation, status: int) -> list[str]:
+    """Those that a reply with this status may carry."""
+    sent = {
+        "ETag": status in (200, 304) and 304 in operation.replies,
+        "Location": status in (201, 202) and operation.method == "POST",
+        "Idempotent-Replayed": status < 300 and _repeatable(operation),
+        "Folkmoot-Revision": status == 200 and bool(operation.files),
+        "Retry-After": status in (429, 503),
+    }
+    return [name for name in sent if sent[name]]

@@ -1,22 +1,20 @@
 """Declaring a route once, for the router, the parser and the OpenAPI document."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from flask import Blueprint, Response, make_response, request
 from flask.typing import ResponseReturnValue
 from pydantic import BaseModel
-from werkzeug.exceptions import RequestEntityTooLarge
 
-from folkmoot import jsontext
 from folkmoot.documents import parse
-from folkmoot.errors import InputError
 from models import access
-from models.access import Caller
+from models.access import Caller, Organiser, Visitor
 from models.errors import UnknownCallerError
-from web.problems import MalformedBody
+from web.addresses import client_address
+from web.api import bodies, replays
 from web.service import service
 
 View = TypeVar("View", bound=Callable[..., ResponseReturnValue])
@@ -25,27 +23,43 @@ Replies = Mapping[int, type[BaseModel] | None]
 
 @dataclass(frozen=True)
 class Operation:
+    """A view receives `caller`, the rule's variables, and any `body` and `query` it annotates."""
+
     method: str
     rule: str
     view: Callable[..., ResponseReturnValue]
     replies: Replies
     body: type[BaseModel] | None
-    body_optional: bool
     query: type[BaseModel] | None
-    shortcut: Callable[..., Response | None] | None
+    body_optional: bool = False
+    public: bool = False  # it takes no key, and its caller is a visitor
+    files: Sequence[str] = ()  # the media types that it may answer with besides its model
+    # It may answer before all else, and must check access itself.
+    shortcut: Callable[..., Response | None] | None = None
 
     def serve(self, **path: str) -> Response:
         response = self.shortcut(**path) if self.shortcut else None
         if response is None:
             # The caller comes first, so that a stranger cannot make us read a body.
-            arguments: dict[str, Any] = {"caller": _authenticate(), **path}
-            if self.query:
-                arguments["query"] = parse(self.query, request.args.to_dict())
-            if self.body:
-                arguments["body"] = parse(self.body, _read_json(self.body_optional))
-            response = make_response(self.view(**arguments))
+            caller = Visitor(client_address()) if self.public else _authenticate()
+            repeatable = self.method == "POST" and replays.HEADER in request.headers
+            if repeatable and isinstance(caller, Organiser):
+                session_id = path.get("session_id")
+                response = replays.at_most_once(
+                    caller, session_id, lambda: self._call(caller, path)
+                )
+            else:
+                response = self._call(caller, path)
         response.headers.setdefault("Cache-Control", "no-store")
         return response
+
+    def _call(self, caller: Caller, path: dict[str, str]) -> Response:
+        arguments: dict[str, Any] = {"caller": caller, **path}
+        if self.query:
+            arguments["query"] = parse(self.query, request.args.to_dict())
+        if self.body:
+            arguments["body"] = parse(self.body, bodies.read_json(self.body_optional))
+        return make_response(self.view(**arguments))
 
 
 class Resource:
@@ -56,24 +70,14 @@ class Resource:
         self.operations: list[Operation] = []
 
     def route(
-        self,
-        method: str,
-        rule: str,
-        replies: Replies,
-        *,
-        body_optional: bool = False,
-        shortcut: Callable[..., Response | None] | None = None,
+        self, method: str, rule: str, replies: Replies, **traits: Any
     ) -> Callable[[View], View]:
-        """Register a view, whose docstring becomes its documentation.
-
-        It receives `caller`, the rule's variables and, if it annotates them with a model, `body`
-        and `query`. A `shortcut` may answer before all that, and must check access itself.
-        """
+        """Register a view, whose docstring documents it. `traits` are fields of `Operation`."""
 
         def register(view: View) -> View:
             hints = inspect.get_annotations(view)
             body, query = hints.get("body"), hints.get("query")
-            operation = Operation(method, rule, view, replies, body, body_optional, query, shortcut)
+            operation = Operation(method, rule, view, replies, body, query, **traits)
             self.operations.append(operation)
             self.blueprint.add_url_rule(rule, view.__name__, operation.serve, methods=[method])
             return view
@@ -90,24 +94,4 @@ def bearer_token() -> str:
 
 def _authenticate() -> Caller:
     token = bearer_token()
-    with service().database.read() as db:
-        return access.authenticate(db, token)
-
-
-def _read_json(optional: bool) -> object:
-    """The body as JSON whatever its Content-Type, since `curl -d` calls everything a form."""
-    limit = service().settings.max_request_bytes
-    too_large = RequestEntityTooLarge(f"The body is larger than the limit of {limit} bytes.")
-    if (request.content_length or 0) > limit:
-        raise too_large
-    # Werkzeug cuts a chunked body off at its limit in silence, so ask for one byte more.
-    request.max_content_length = limit + 1
-    data = request.get_data(cache=False)
-    if len(data) > limit:
-        raise too_large
-    if optional and not data.strip():
-        return {}
-    try:
-        return jsontext.loads(data)
-    except InputError as error:
-        raise MalformedBody(error) from None
+    return access.authenticate(service().database, token, client_address())

@@ -4,7 +4,7 @@ from pydantic import BaseModel, Field
 
 from folkmoot import principles
 from models.access import Caller
-from models.tables import Json
+from models.columns import Json
 from web.api.operations import Resource
 
 resource = Resource("principles")

@@ -10,9 +10,10 @@ from pydantic import BaseModel, Field, StrictBool
 from folkmoot.documents import Principles
 from folkmoot.result import Result
 from folkmoot.schema import Model
-from models import runs
+from models import access, runs
 from models.access import Caller
-from models.tables import Json, RunRow, Status, StepRow, Trigger
+from models.columns import Json
+from models.tables import RunRow, Status, StepRow, Trigger
 from web.api.operations import Resource
 from web.api.paging import NextCursor, PageQuery, render_page
 from web.service import service
@@ -39,7 +40,7 @@ class Step(BaseModel):
 
 class RunSummary(BaseModel):
     id: str
-    session_id: str
+    session_id: str = Field(description="The id of its session or campaign.")
     trigger: Trigger
     what_if: WhatIf | None
     status: Progress
@@ -51,7 +52,9 @@ class RunSummary(BaseModel):
 
 
 class Run(RunSummary):
-    result: Result | None = Field(description="Null until it succeeds, and with no ballots.")
+    result: Result | None = Field(
+        description="Null until it succeeds, with no ballots, and after a later erasure."
+    )
 
 
 class RunPage(BaseModel):
@@ -65,10 +68,29 @@ def start_run(caller: Caller, session_id: str, body: WhatIf) -> ResponseReturnVa
 
     A body with `principles` or `reweight` makes it a what-if, which never replaces the consensus.
     """
-    what_if = body.model_dump(exclude_none=True) or None
-    run = runs.request(service().database, caller, session_id, what_if, service().settings.policy)
-    service().broker.publish([runs.StepId.of(run.steps[0])])
+    return _start(caller, session_id, body, access.find_session)
+
+
+@resource.route("POST", "/campaigns/<campaign_id>/runs", {202: Run, 409: None}, body_optional=True)
+def start_pooled_run(caller: Caller, campaign_id: str, body: WhatIf) -> ResponseReturnValue:
+    """Start a run, or a what-if, on a campaign's pooled ballots."""
+    return _start(caller, campaign_id, body, access.find_campaign)
+
+
+def _start(caller: Caller, row_id: str, body: WhatIf, find: access.Finder) -> ResponseReturnValue:
+    database, what_if = service().database, body.model_dump(exclude_none=True) or None
+    run = runs.request(database, caller, row_id, what_if, service().settings.policy, find)
+    first = runs.StepId.of(run.steps[0])
+    database.after_commit(lambda: service().broker.publish([first]))
     return _render(run), 202, {"Location": url_for(".read_run", run_id=run.id)}
+
+
+@resource.route("GET", "/campaigns/<campaign_id>/runs", {200: RunPage})
+def list_pooled_runs(caller: Caller, campaign_id: str, query: PageQuery) -> Json:
+    """List a campaign's runs, newest first, without their results."""
+    database, find = service().database, access.find_campaign
+    page = runs.list_page(database, caller, campaign_id, query.after, query.limit, find)
+    return render_page("runs", page, _summarise)
 
 
 @resource.route("GET", "/sessions/<session_id>/runs", {200: RunPage})

@@ -7,10 +7,12 @@ from flask import url_for
 from flask.typing import ResponseReturnValue
 from pydantic import BaseModel, Field, RootModel
 
-from folkmoot.documents import Document, Settings
-from models import sessions
+from folkmoot.documents import Settings
+from models import sessions, visibility
 from models.access import Caller
-from models.tables import Json, SessionRow
+from models.columns import Json
+from models.options import Options, SessionDocument
+from models.tables import Phase, SessionRow
 from web.api.operations import Resource
 from web.api.paging import NextCursor, PageQuery, render_page
 from web.service import service
@@ -18,12 +20,15 @@ from web.service import service
 resource = Resource("sessions")
 
 
-class Session(Settings):
+class Session(Options, Settings):
     """A session's settings and standing, without its ballots."""
 
     id: str
     revision: int = Field(description="Rises with every change that can alter the result.")
-    participants: int = Field(description="How many ballots are stored, whatever their `count`.")
+    participants: int | None = Field(
+        description="How many ballots are stored, whatever their `count`. Null if not yours to see."
+    )
+    phase: Phase
     created_at: datetime
 
 
@@ -39,7 +44,7 @@ class SessionEdit(RootModel[dict[str, Any]]):
 
 
 @resource.route("POST", "/sessions", {201: Session})
-def create_session(caller: Caller, body: Document) -> ResponseReturnValue:
+def create_session(caller: Caller, body: SessionDocument) -> ResponseReturnValue:
     """Create a session, with or without ballots."""
     session = sessions.create(service().database, caller, body)
     return _render(session), 201, {"Location": url_for(".read_session", session_id=session.id)}
@@ -54,11 +59,14 @@ def list_sessions(caller: Caller, query: PageQuery) -> Json:
 
 @resource.route("GET", "/sessions/<session_id>", {200: Session})
 def read_session(caller: Caller, session_id: str) -> Json:
-    """Read a session."""
-    return _render(sessions.read(service().database, caller, session_id))
+    """Read a session. A participant's token may read its own."""
+    session = sessions.read(service().database, caller, session_id)
+    if visibility.sight(service().settings, caller, session) is visibility.Sight.NOTHING:
+        return _render(session) | {"participants": None}
+    return _render(session)
 
 
-@resource.route("PATCH", "/sessions/<session_id>", {200: Session})
+@resource.route("PATCH", "/sessions/<session_id>", {200: Session, 409: None})
 def edit_session(caller: Caller, session_id: str, body: SessionEdit) -> Json:
     """Edit a session.
 
@@ -79,6 +87,8 @@ def _render(session: SessionRow) -> Json:
         "id": session.id,
         "revision": session.revision,
         **session.settings.to_dict(),
+        **session.options.to_dict(),
+        "phase": session.phase,
         "participants": session.participants,
         "created_at": session.created_at,
     }

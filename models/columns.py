@@ -1,0 +1,80 @@
+"""The types, defaults and naming rules that all tables share."""
+
+import secrets
+import time
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    DateTime,
+    Dialect,
+    Double,
+    ForeignKey,
+    Index,
+    MetaData,
+    Text,
+    TypeDecorator,
+    text,
+)
+from sqlalchemy.orm import DeclarativeBase
+
+Json = dict[str, Any]
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+def new_id() -> str:
+    """An id that sorts by age, for paging and compact indexes, and has 108 random bits."""
+    return f"{time.time_ns() // 1000:013x}{secrets.randbits(108):027x}"
+
+
+class UtcDateTime(TypeDecorator[datetime]):
+    """An instant that reads back in UTC, although SQLite stores no zone."""
+
+    impl = DateTime(timezone=True)
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return None if value is None else value.astimezone(UTC)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        if value is None:
+            return None
+        return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+
+
+class Base(DeclarativeBase):
+    metadata = MetaData(
+        naming_convention={
+            "pk": "pk_%(table_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+        }
+    )
+    type_annotation_map = {  # noqa: RUF012
+        str: Text,
+        int: BigInteger,
+        float: Double,
+        datetime: UtcDateTime,
+        Json: JSON(none_as_null=True),
+    }
+
+
+def partial_index(name: str, column: str, where: str, *, unique: bool = False) -> Index:
+    return Index(
+        name, column, unique=unique, sqlite_where=text(where), postgresql_where=text(where)
+    )
+
+
+def flag_index(name: str, column: str, flag: str) -> Index:
+    """The rows where a flag is set. SQLite uses it only if spelt as SQLAlchemy spells queries."""
+    return Index(name, column, sqlite_where=text(f"{flag} = 1"), postgresql_where=text(flag))
+
+
+def part_of(table: str) -> ForeignKey:
+    return ForeignKey(f"{table}.id", ondelete="CASCADE")

@@ -1,0 +1,108 @@
+"""A session as a file. Each is read in one transaction, so it comes from one revision."""
+
+from collections.abc import Callable, Generator, Iterator
+from typing import Any, NamedTuple
+
+from sqlalchemy import Row, Select, select
+
+from folkmoot import audit, exports
+from folkmoot.documents import Ballot, parse
+from folkmoot.errors import InputError
+from folkmoot.result import Result
+from models import access, consensus, ledger
+from models.access import Caller
+from models.database import Database, Db
+from models.errors import ConflictError
+from models.tables import BallotRow, ConsensusRow, SessionRow
+
+AUDIT = "audit"
+BALLOT_FORMATS = (*exports.BALLOTS, AUDIT)
+RESULT_FORMATS = tuple(exports.RESULTS)
+
+
+class Download(NamedTuple):
+    """Whatever is wrong has been raised by now. Close `chunks` if it is not read to the end."""
+
+    name: str
+    media_type: str
+    revision: int
+    chunks: Generator[bytes, None, None]
+
+
+def of_ballots(database: Database, caller: Caller, session_id: str, format: str) -> Download:
+    """The ballots, or the audit bundle."""
+    _check_format(format, BALLOT_FORMATS)
+    described: list[tuple[str, str, int]] = []
+
+    def stream() -> Generator[bytes, None, None]:
+        with database.read() as db:
+            session = access.find_session(db, caller, session_id)
+            if session.importing:
+                raise ConflictError("An import is being stored. Export when it has finished.")
+            if format == AUDIT:
+                name, media_type, chunks = "audit.json", "application/json", _bundle(db, session)
+            else:
+                media_type, extension, write = exports.BALLOTS[format]
+                name, chunks = (
+                    f"ballots.{extension}",
+                    write(session.settings, _ballots(db, session)),
+                )
+            described.append((name, media_type, session.revision))
+            yield b""
+            yield from chunks
+
+    chunks = stream()
+    next(chunks)
+    return Download(*described[0], chunks)
+
+
+def of_result(
+    database: Database,
+    caller: Caller,
+    session_id: str,
+    format: str,
+    find: access.Finder = access.find_session,
+) -> Download:
+    """The last good result of a session or a campaign."""
+    _check_format(format, RESULT_FORMATS)
+    with database.read() as db:
+        session = find(db, caller, session_id, lock=False)
+        result = _result(db, session)
+    media_type, extension, write = exports.RESULTS[format]
+    chunks = (chunk for chunk in write(result, session.settings))
+    return Download(f"result.{extension}", media_type, session.solved_revision or 0, chunks)
+
+
+def _check_format(format: str, known: tuple[str, ...]) -> None:
+    if format not in known:
+        raise InputError.at(("format",), f"must be one of {', '.join(known)}")
+
+
+def _result(db: Db, session: SessionRow) -> Result:
+    stored = db.get(ConsensusRow, session.id) if session.participants or session.pools else None
+    if stored is None or stored.result is None:
+        raise ConflictError("There is no result yet.")
+    return Result.model_validate(stored.result)
+
+
+def _bundle(db: Db, session: SessionRow) -> Iterator[bytes]:
+    if (state := consensus.state_of(session)) != "fresh":
+        raise ConflictError(
+            f"An audit bundle needs a result that counts every ballot; the consensus is {state}."
+        )
+    held = select(BallotRow.receipt).filter_by(session_id=session.id)
+    receipts = (row.receipt for row in _rows(db, held.where(BallotRow.receipt.is_not(None))))
+    return audit.bundle(session.settings, _ballots(db, session), _result(db, session), receipts)
+
+
+def _ballots(db: Db, session: SessionRow) -> Callable[[], Iterator[Ballot]]:
+    query = select(BallotRow.participant, BallotRow.content).filter_by(session_id=session.id)
+    return lambda: (
+        parse(Ballot, {"participant": participant, **content})
+        for participant, content in _rows(db, query.order_by(BallotRow.participant))
+    )
+
+
+def _rows(db: Db, query: Select[*tuple[Any, ...]]) -> Iterator[Row[*tuple[Any, ...]]]:
+    with db.connection().execute(query.execution_options(yield_per=ledger.CHUNK)) as found:
+        yield from found

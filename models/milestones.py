@@ -1,0 +1,47 @@
+"""How the result moved as ballots came in.
+
+A milestone is kept each time the turnout has grown by a fifth, so a million ballots leave about
+sixty. They have no time, and lie too far apart to give away any one ballot.
+"""
+
+from typing import NamedTuple
+
+from sqlalchemy import delete, select
+
+from models import schedule
+from models.columns import Json
+from models.database import Db
+from models.settings import DatabaseSettings
+from models.tables import MilestoneRow, SessionRow
+
+GROWTH = 1.2
+
+
+class Milestone(NamedTuple):
+    ballots: int
+    scores: Json
+
+
+def note(db: Db, limits: DatabaseSettings, session: SessionRow, result: Json) -> None:
+    last, ballots = session.milestone_ballots, result["ballots"]
+    if result["scores"] and ballots >= max(last + limits.min_ballots_shown, last * GROWTH):
+        db.add(MilestoneRow(session_id=session.id, ballots=ballots, scores=result["scores"]))
+        session.milestone_ballots = ballots
+
+
+def clear(db: Db, session: SessionRow) -> None:
+    """Results under other settings are no guide to these."""
+    db.execute(delete(MilestoneRow).filter_by(session_id=session.id))
+    session.milestone_ballots, session.settings_since = 0, schedule.revision_of(db, session)
+
+
+def leading_to(db: Db, limits: DatabaseSettings, session_id: str, result: Json) -> list[Milestone]:
+    """The milestones well before a result, and then the result itself."""
+    earlier = select(MilestoneRow.ballots, MilestoneRow.scores).where(
+        MilestoneRow.session_id == session_id,
+        MilestoneRow.ballots.between(
+            limits.min_ballots_shown, result["ballots"] - limits.min_ballots_shown
+        ),
+    )
+    found = [Milestone(*row) for row in db.execute(earlier.order_by(MilestoneRow.ballots))]
+    return [*found, Milestone(result["ballots"], result["scores"])] if result["scores"] else found

@@ -1,0 +1,98 @@
+"""When a session is next solved. That is a column, so an idle session costs the scheduler nothing.
+
+A change makes a session due at the next time that its mode allows, and a run clears that. So any
+number of changes, or of missed times, lead to one run.
+"""
+
+from datetime import datetime, timedelta
+
+from sqlalchemy import ColumnElement, func, select, update
+from sqlalchemy.orm import aliased
+
+from models.columns import now
+from models.database import Database, Db
+from models.tables import RunRow, SessionRow, Trigger
+
+# Pooling reads every group's tally, so a large campaign rests between its runs.
+REST_PER_GROUP = timedelta(milliseconds=3)
+LONGEST_REST = timedelta(seconds=15)
+FIRST_RETRY, LONGEST_RETRY = timedelta(seconds=30), timedelta(hours=1)
+
+
+def revision_of(db: Db, session: SessionRow) -> int:
+    """A campaign's revision is its own plus its groups', so that a vote need not lock it."""
+    if not session.pools:
+        return session.revision
+    groups = select(func.sum(SessionRow.revision)).where(SessionRow.campaign_id == session.id)
+    return session.revision + int(db.scalar(groups) or 0)
+
+
+def advance(session: SessionRow) -> None:
+    """Note on a locked session that its result may have changed."""
+    session.revision += 1
+    session.unpooled = session.campaign_id is not None
+    if session.due_at is None or session.retries:
+        session.due_at, session.retries = _next_time(session, now()), 0
+
+
+def hasten(session: SessionRow) -> None:
+    """Make a locked session due now, whatever its mode."""
+    session.due_at = min(session.due_at or now(), now())
+
+
+def reschedule(session: SessionRow) -> None:
+    """Start the wait afresh, under a new mode. If nothing has changed, no run will follow."""
+    session.due_at = _next_time(session, now())
+
+
+def retry_later(session: SessionRow) -> None:
+    """A run lost to crashes may succeed another time. Each wait is twice the last."""
+    if session.due_at is None:
+        session.due_at = now() + min(FIRST_RETRY * 2 ** min(session.retries, 10), LONGEST_RETRY)
+        session.retries += 1
+
+
+def is_being_solved(session: type[SessionRow] = SessionRow) -> ColumnElement[bool]:
+    runs = select(RunRow.id).filter_by(
+        session_id=session.id, finished_at=None, triggered_by=Trigger.AUTOMATIC
+    )
+    return runs.exists()
+
+
+def close_due(database: Database, limit: int) -> None:
+    """Owe a final run to each session whose closing time has come."""
+    closing = select(SessionRow).where(SessionRow.closing_at <= now()).limit(limit)
+    if database.ask(closing.with_only_columns(SessionRow.id)) is None:
+        return
+    with database.write() as db:
+        for session in db.scalars(closing.with_for_update(key_share=True, skip_locked=True)):
+            session.closing_at = None
+            session.retries += 1  # a run that failed before closing gets one more chance
+            hasten(session)
+
+
+def wake_campaigns(database: Database, limit: int) -> None:
+    """Make each resting campaign due if one of its groups has changed."""
+    group = aliased(SessionRow)
+    stirred = select(group.campaign_id).where(group.unpooled)
+    resting = select(SessionRow).where(
+        SessionRow.id.in_(stirred), SessionRow.due_at.is_(None) | (SessionRow.retries > 0)
+    )
+    resting = resting.where(~is_being_solved()).limit(limit)
+    if database.ask(resting.with_only_columns(SessionRow.id)) is None:
+        return
+    with database.write() as db:
+        for campaign in db.scalars(resting.with_for_update(key_share=True, skip_locked=True)).all():
+            # A group that is locked keeps its mark, and wakes the campaign again later.
+            marked = select(group.id).where(group.campaign_id == campaign.id, group.unpooled)
+            ids = db.scalars(marked.with_for_update(key_share=True, skip_locked=True)).all()
+            for start in range(0, len(ids), 1000):
+                noted = update(SessionRow).where(SessionRow.id.in_(ids[start : start + 1000]))
+                db.connection().execute(noted.values(unpooled=False))
+            groups = db.scalars(select(func.count()).where(group.campaign_id == campaign.id)).one()
+            rested = now() + min(groups * REST_PER_GROUP, LONGEST_REST)
+            campaign.due_at, campaign.retries = _next_time(campaign, rested), 0
+
+
+def _next_time(session: SessionRow, moment: datetime) -> datetime | None:
+    return session.recompute.next_time(moment, origin=session.created_at)

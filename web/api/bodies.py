@@ -1,0 +1,33 @@
+"""Reading a request's body, within the limit on its size."""
+
+from flask import request
+from werkzeug.exceptions import RequestEntityTooLarge
+
+from folkmoot import jsontext
+from folkmoot.errors import InputError
+from web.problems import MalformedBody
+from web.service import service
+
+
+def read_bytes() -> bytes:
+    limit = service().settings.max_request_bytes
+    too_large = RequestEntityTooLarge(f"The body is larger than the limit of {limit} bytes.")
+    if (request.content_length or 0) > limit:
+        raise too_large
+    # Werkzeug cuts a chunked body off at its limit in silence, so ask for one byte more.
+    request.max_content_length = limit + 1
+    data = request.get_data()
+    if len(data) > limit:
+        raise too_large
+    return data
+
+
+def read_json(optional: bool) -> object:
+    """The body as JSON whatever its Content-Type, since `curl -d` calls everything a form."""
+    data = read_bytes()
+    if optional and not data.strip():
+        return {}
+    try:
+        return jsontext.loads(data)
+    except InputError as error:
+        raise MalformedBody(error) from None

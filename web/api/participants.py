@@ -1,0 +1,105 @@
+"""Who takes part: invitations, the public link, and erasure."""
+
+from typing import Literal
+
+from flask.typing import ResponseReturnValue
+from pydantic import BaseModel, Field
+
+from folkmoot.schema import Model
+from models import erasure, invitations
+from models.access import Caller, Visitor
+from models.columns import Json
+from models.invitations import Invitee, Issued
+from models.tables import InvitationRow
+from web import handouts
+from web.api.ballots import Stored
+from web.api.operations import Resource
+from web.api.paging import NextCursor, PageQuery, render_page
+from web.api.replays import replay_as
+from web.service import service
+
+resource = Resource("participants")
+
+INVITATIONS = "/sessions/<session_id>/invitations"
+PARTICIPANTS = "/sessions/<session_id>/participants"
+
+
+class Invitees(Model):
+    participants: list[Invitee] = Field(max_length=invitations.MOST_AT_ONCE)
+
+
+class Handout(Model):
+    format: Literal["json", "csv"] = "json"
+
+
+class Invitation(BaseModel):
+    participant: str
+    token: str | None = Field(None, description="Shown only this once, and not in a replay.")
+    url: str | None = Field(None, description="The link to their ballot. It holds the token.")
+
+
+class Invitations(BaseModel):
+    invitations: list[Invitation]
+
+
+class Invited(BaseModel):
+    participant: str
+    weight: float
+    voted: bool
+    revoked: bool
+
+
+class InvitedPage(BaseModel):
+    invitations: list[Invited]
+    next_cursor: NextCursor
+
+
+@resource.route("POST", INVITATIONS, {201: Invitations, 409: None}, files=["text/csv"])
+def invite(caller: Caller, session_id: str, query: Handout, body: Invitees) -> ResponseReturnValue:
+    """Invite participants, each with a token for one ballot.
+
+    Inviting somebody again cancels their old token, and gives their ballot the new weight.
+    """
+    issued = invitations.invite(service().database, caller, session_id, body.participants)
+    replay_as({"invitations": [{"participant": each.participant} for each in issued]})
+    if query.format == "csv":
+        return handouts.as_csv(issued), 201
+    return {"invitations": [_render(each) for each in issued]}, 201
+
+
+@resource.route("GET", INVITATIONS, {200: InvitedPage})
+def list_invitations(caller: Caller, session_id: str, query: PageQuery) -> Json:
+    """List who is invited, and whether they have voted."""
+    found = invitations.list_page(service().database, caller, session_id, query.after, query.limit)
+
+    def render(row: InvitationRow) -> Json:
+        standing = {"voted": row.participant in found.voted, "revoked": row.digest is None}
+        return {"participant": row.participant, "weight": row.weight, **standing}
+
+    return render_page("invitations", found.page, render)
+
+
+@resource.route("DELETE", f"{INVITATIONS}/<text:participant>", {204: None})
+def revoke_invitation(caller: Caller, session_id: str, participant: str) -> ResponseReturnValue:
+    """Revoke a participant's token. A ballot that it has cast stays."""
+    invitations.revoke(service().database, caller, session_id, participant)
+    return "", 204
+
+
+@resource.route("POST", PARTICIPANTS, {201: Invitation, 409: None, 429: None}, public=True)
+def join(caller: Visitor, session_id: str) -> ResponseReturnValue:
+    """Get a token for an open session.
+
+    It needs no key, so nothing stops a determined person from asking twice.
+    """
+    return _render(invitations.join(service().database, caller, session_id)), 201
+
+
+@resource.route("DELETE", f"{PARTICIPANTS}/<text:participant>", {200: Stored, 409: None})
+def erase_participant(caller: Caller, session_id: str, participant: str) -> Json:
+    """Erase a person and their ballot, after closing too."""
+    return {"revision": erasure.erase(service().database, caller, session_id, participant)}
+
+
+def _render(issued: Issued) -> Json:
+    return {**issued._asdict(), "url": handouts.link(issued)}
