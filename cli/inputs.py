@@ -2,20 +2,51 @@
 
 import argparse
 import sys
-from pathlib import Path
+from typing import Any
 
-from folkmoot import jsontext
-from folkmoot.documents import Document
+from folkmoot import formats, kinds
+from folkmoot.documents import Document, Settings
 from folkmoot.errors import InputError
-from folkmoot.pipeline import pose
-from folkmoot.problem import SOLVERS, TIME_LIMIT, Problem
+from folkmoot.formats import Options, Reading
+from folkmoot.formats.files import file_content
+from folkmoot.formats.source import listed, quoted
+from folkmoot.problem import SOLVERS, TIME_LIMIT, Problem, check
 from folkmoot.schema import parse
+
+_SHOWN = 3  # ballots, in a dry run
 
 
 def add_file(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a session document; - for standard input")
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="JSON, CSV, xlsx, PrefLib, Pabulib, Polis or AHP-OS; - for standard input",
+    )
     parser.add_argument("--json", action="store_true", help="print JSON, not a table")
     parser.add_argument("--dry-run", action="store_true", help="only show what was understood")
+    add_options(parser)
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    """A flag for each of the readers' options."""
+    group = parser.add_argument_group("reading the file")
+    shapes: dict[str, dict[str, Any]] = {
+        "kind": {"choices": list(kinds.KINDS)},
+        "negative": {"choices": ("left", "right")},
+        "bounds": {"nargs": 2, "type": float, "metavar": ("LOW", "HIGH")},
+        "best": {"choices": ("lowest", "highest")},
+        "agree": {"choices": ("positive", "negative")},
+        "ignore": {"action": "append", "metavar": "COLUMN"},
+        "decimal": {"choices": ("point", "comma")},
+        "unpack_limit": {"type": int, "metavar": "MB"},
+    }
+    for name, field in Options.model_fields.items():
+        text = field.description or ""
+        group.add_argument(
+            f"--{name.replace('_', '-')}",
+            help=text[:1].lower() + text[1:-1],
+            **shapes.get(name, {"metavar": "NAME"}),
+        )
 
 
 def add_method(parser: argparse.ArgumentParser) -> None:
@@ -37,22 +68,64 @@ def add_method(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def document(args: argparse.Namespace) -> Document:
+def reading(args: argparse.Namespace, session: Settings | None = None) -> Reading:
+    """The file, read under the flags. What was assumed or left out goes to standard error."""
+    given = {name: getattr(args, name, None) for name in Options.model_fields}
+    options = parse(Options, {name: value for name, value in given.items() if value is not None})
+    content = sys.stdin.buffer.read() if args.file == "-" else file_content(args.file)
+    shown = ""
+
+    def progress(rows: int) -> None:
+        nonlocal shown
+        shown = f"read {rows:,} rows"
+        print(f"\r{shown}", end="", file=sys.stderr, flush=True)
+
     try:
-        content = sys.stdin.buffer.read() if args.file == "-" else Path(args.file).read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {args.file}: {error.strerror}") from None
-    return parse(Document, jsontext.loads(content))
+        found = formats.read(content, options, session, progress if sys.stderr.isatty() else None)
+    finally:
+        if shown:
+            print(f"\r{' ' * len(shown)}\r", end="", file=sys.stderr, flush=True)
+    for note in found.notes:
+        print(f"folkmoot: note: {note}", file=sys.stderr)
+    return found
+
+
+def describe(found: Reading) -> str:
+    """What was understood of a file, down to its first ballots."""
+    settings = found.settings
+    voters = found.tally(settings).ballots
+    facts = {
+        "Format": found.format,
+        "Kind": settings.kind,
+        "Scale": settings.bounds and "{:g} to {:g}".format(*settings.bounds),
+        "Alternatives": f"{len(settings.alternatives)}: "
+        + listed(map(quoted, settings.alternatives), 100),
+        "Ballots": f"{voters}" + f", in {len(found)} entries with counts" * (voters != len(found)),
+    }
+    for index, ballot in enumerate(found.ballots[:_SHOWN], 1):
+        facts[f"Ballot {index}"] = ballot.model_dump_json(exclude_defaults=True)
+    return "\n".join(f"{name:<14}{fact}" for name, fact in facts.items() if fact)
 
 
 def problem(args: argparse.Namespace) -> Problem:
-    return pose(under_method(document(args), args), args.solver, args.time_limit)
+    """The file's ballots, checked and tallied under the principles that the flags name."""
+    found = reading(args)
+    settings = _chosen(found.settings, args)
+    check(settings, len(found))
+    return Problem.of(settings, found.tally(settings), args.solver, args.time_limit)
+
+
+def document(args: argparse.Namespace) -> Document:
+    return reading(args).document()
 
 
 def under_method(given: Document, args: argparse.Namespace) -> Document:
-    """The document under the principles that the options name."""
-    settings = given.what_if(_lambdas(args.principle), False if args.no_reweight else None)
-    return given.model_copy(update=dict(settings))
+    """The document under the principles that the flags name."""
+    return given.model_copy(update=dict(_chosen(given, args)))
+
+
+def _chosen(settings: Settings, args: argparse.Namespace) -> Settings:
+    return settings.what_if(_lambdas(args.principle), False if args.no_reweight else None)
 
 
 def _lambdas(options: list[str] | None) -> dict[str, float] | None:

@@ -13,7 +13,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    document = inputs.document(args)
+    found = inputs.reading(args)
+    if args.dry_run:
+        print(inputs.describe(found))
+        return 0
+    document = found.document()
     reviews = review(document)
     if args.json:
         pairs = zip(document.ballots, reviews, strict=True)

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from folkmoot.ballot_box import BallotBox, solve_arrays
     from folkmoot.comparison import compare
     from folkmoot.documents import Ballot, Document
+    from folkmoot.formats.files import read
     from folkmoot.pipeline import solve
     from folkmoot.result import Comparison, Result, Review
     from folkmoot.reviews import review
@@ -27,6 +28,7 @@ __all__ = [
     "Review",
     "SolveError",
     "compare",
+    "read",
     "review",
     "solve",
     "solve_arrays",
@@ -41,6 +43,7 @@ _HOMES = {
     "Result": "result",
     "Review": "result",
     "compare": "comparison",
+    "read": "formats.files",
     "review": "reviews",
     "solve": "pipeline",
     "solve_arrays": "ballot_box",

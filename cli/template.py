@@ -1,0 +1,50 @@
+"""`folkmoot template`: an empty sheet for a session, to be filled in and read back."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from folkmoot import formats, kinds
+from folkmoot.documents import Settings
+from folkmoot.errors import InputError
+from folkmoot.formats.files import file_content
+from folkmoot.formats.template import template
+from folkmoot.schema import parse
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a session document")
+    parser.add_argument("--kind", choices=list(kinds.KINDS), help="in place of a file")
+    parser.add_argument("--alternatives", nargs="+", metavar="NAME", help="with --kind")
+    parser.add_argument("--bounds", nargs=2, type=float, metavar=("LOW", "HIGH"))
+    parser.add_argument("--format", choices=("csv", "xlsx"), help="default: by the output's name")
+    parser.add_argument("-o", "--output", type=Path, help="a new file; default: standard output")
+
+
+def run(args: argparse.Namespace) -> int:
+    output: Path | None = args.output
+    format = args.format or ("xlsx" if output and output.suffix.lower() == ".xlsx" else "csv")
+    content = b"".join(template(_settings(args), format))
+    if output is None:
+        if format == "xlsx" and sys.stdout.isatty():
+            raise InputError("a workbook is not for a terminal: name a file with -o")
+        sys.stdout.buffer.write(content)
+        return 0
+    try:
+        # A file of that name may be the same sheet, filled in.
+        with output.open("xb") as file:
+            file.write(content)
+    except OSError as error:
+        raise InputError(f"cannot write {output}: {error.strerror}") from None
+    return 0
+
+
+def _settings(args: argparse.Namespace) -> Settings:
+    given = {name: getattr(args, name) for name in ("kind", "alternatives", "bounds")}
+    given = {name: value for name, value in given.items() if value}
+    if args.file:
+        content = sys.stdin.buffer.read() if args.file == "-" else file_content(args.file)
+        given = formats.read(content).settings.to_dict() | given
+    elif not (args.kind and args.alternatives):
+        raise InputError("give a session document, or --kind and --alternatives")
+    return parse(Settings, given)

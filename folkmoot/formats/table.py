@@ -1,0 +1,207 @@
+"""A sheet with one header row: where that is, and which columns say who voted."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from functools import cached_property
+
+from folkmoot.formats.collector import TRAITS, Collector
+from folkmoot.formats.names import Alternatives, folded, keyword, tidy
+from folkmoot.formats.numbers import is_number, is_words, ordinal
+from folkmoot.formats.sheets import Row, Sheet, cell_at, column_name, filled
+from folkmoot.formats.source import Source, listed, quoted
+
+# The headers of the column that names the participant, the likeliest first.
+PARTICIPANT = (
+    *("participant", "participant id", "respondent", "respondent id", "voter", "voter id"),
+    *("response id", "responseid", "id", "name"),
+)
+# What form tools add of their own accord.
+BOOKKEEPING = {
+    *("timestamp", "time", "date", "datetime", "start time", "completion time", "submitted at"),
+    *("start date", "end date", "startdate", "enddate", "recordeddate", "last modified time"),
+    *("duration (in seconds)", "collector id", "ip address", "ipaddress", "email", "e mail"),
+    *("email address", "username", "comment", "comments", "notes", "ballot", "unnamed: 0"),
+    *PARTICIPANT,
+}
+_HEADINGS = {*PARTICIPANT, *TRAITS, "timestamp", "alternative", "ballot", "better"}
+_SUMMARIES = {"total", "totals", "grand total", "sum", "average", "mean", "median"}
+_MOST_TITLES = 30
+
+
+class Table:
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet, self.source, self.numbers = sheet, sheet.source, sheet.numbers
+        self._known = Alternatives(self.source.settings)
+        self._start = _header_index(sheet.sample, self._known)
+        self.row, cells = sheet.sample[self._start]
+        self.headers = cells[: _extent(cells)]
+        self.words = [keyword(header) for header in self.headers]
+        unwanted = set(map(folded, self.source.options.ignore))
+        self.unwanted = {at for at, text in enumerate(self.headers) if folded(text) in unwanted}
+
+    @classmethod
+    def of(cls, source: Source) -> "Table | None":
+        """The file's one table. Raises `InputError` if several sheets could be it."""
+        if source.table is None and (sheets := [each for each in source.sheets if each.sample]):
+            source.table = cls(_only(source, sheets))
+        return source.table
+
+    def column(self, at: int) -> str:
+        return column_name(at, cell_at(self.headers, at))
+
+    def find(self, *words: str) -> int | None:
+        """The column with the first of these headers that the table has."""
+        for word in words:
+            if found := [at for at, each in enumerate(self.words) if each == word]:
+                return next((at for at in found if at not in self.unwanted), None)
+        return None
+
+    def is_alternative(self, at: int) -> bool:
+        return self._known.find(self.headers[at]) is not None
+
+    def sample(self, at: int) -> set[str]:
+        """The different things in the first cells of a column."""
+        return {cell_at(cells, at).strip() for _, cells in self.sheet.sample[self._start + 1 :]}
+
+    def is_text(self, at: int) -> bool:
+        cells = self.sample(at)
+        return not any(map(is_number, cells)) and any(map(is_words, cells))
+
+    @cached_property
+    def roles(self) -> dict[str, int]:
+        """The columns for the participant and the traits, where any other may be an alternative."""
+
+        def spare(word: str) -> int | None:
+            at = self.find(word)
+            taken = at is not None and self.is_alternative(at) and self.words.count(word) == 1
+            return None if taken else at
+
+        named = (at for at in map(spare, PARTICIPANT) if at is not None)
+        found = {"participant": next(named, None), **{trait: spare(trait) for trait in TRAITS}}
+        return {role: at for role, at in found.items() if at is not None}
+
+    @cached_property
+    def answers(self) -> list[int]:
+        """The columns that may hold judgements."""
+        return [
+            at
+            for at, word in enumerate(self.words)
+            if at not in self.unwanted
+            and at not in self.roles.values()
+            and tidy(self.headers[at])
+            and (word not in BOOKKEEPING or self.is_alternative(at))
+        ]
+
+    def rows(self, used: Collection[int]) -> Iterator[Row]:
+        """The rows below the header, each as long as it. Says which columns are not `used`."""
+        source, width = self.source, len(self.headers)
+        self._account_for(used)
+        # The first column often holds row numbers, under no header.
+        bare = [at for at in range(1, width) if not self.words[at] and at not in used]
+        short: list[int] = []
+        for row, cells in self.sheet.rows(self._start + 1):
+            if len(cells) < width:
+                if not source.zipped and len(short) < 20:
+                    short.append(row)
+                cells = cells + [""] * (width - len(cells))
+            if bare or len(cells) > width:
+                for at in (*bare, *range(width, len(cells))):
+                    if cells[at].strip():
+                        cause = f"{quoted(cells[at])} is under no header: name the column, or "
+                        source.fault(row, column_name(at), cause + "quote cells that hold commas")
+            yield row, cells
+        source.note_rows("read as blank the cells that short rows lack", short)
+
+    def _account_for(self, used: Collection[int]) -> None:
+        source = self.source
+        for name in source.options.ignore:
+            if folded(name) not in map(folded, self.headers):
+                source.fault(self.row, None, f"there is no column {quoted(name)} to ignore")
+        keywords = {self.words[at] for at in used if not self.is_alternative(at)}
+        ignored = []
+        for at, header in enumerate(self.headers):
+            if at in used or not (self.words[at] or any(self.sample(at))):
+                continue
+            if self.words[at] in keywords and at not in self.unwanted:
+                source.fault(self.row, self.column(at), "an earlier column has the same header")
+            ignored.append(quoted(tidy(header)) if self.words[at] else column_name(at))
+        if ignored:
+            source.note(f"ignored the columns {listed(ignored, 100)}")
+        titles = (row for row, _ in self.sheet.sample[: self._start])
+        source.note_rows("ignored what stands above the header", titles)
+
+    def ballots(
+        self, collector: Collector, used: Iterable[int]
+    ) -> Iterator[tuple[int, int, list[str]]]:
+        """Open a ballot for each row. Gives its number, the row's number and the cells."""
+        who = self.roles.get("participant")
+        column = None if who is None else self.column(who)
+        traits = self.traits(self.roles)
+        for row, cells in self.rows({*used, *self.roles.values()}):
+            participant = "" if who is None else cells[who]
+            if participant.strip().lower() in _SUMMARIES:
+                cause = f"{quoted(participant)} looks like a summary, not a participant"
+                self.source.fault(row, column, f"{cause}: delete the row, or rename it")
+                continue
+            ballot = collector.open(row, participant, column)
+            for trait, at, name in traits:
+                collector.describe(ballot, trait, cells[at], self.numbers, row, name)
+            yield ballot, row, cells
+
+    def traits(self, roles: Mapping[str, int | None]) -> list[tuple[str, int, str]]:
+        given = ((trait, roles.get(trait)) for trait in TRAITS)
+        return [(trait, at, self.column(at)) for trait, at in given if at is not None]
+
+    def collect(self, collector: Collector, slots: Mapping[int, int]) -> None:
+        """Read a ballot from each row, given the slot of each column that holds judgements."""
+        numbers, columns, targets = self.numbers, list(slots), list(slots.values())
+        for ballot, row, cells in self.ballots(collector, columns):
+            try:
+                values = [numbers[cells[at]] for at in columns]
+            except ValueError:
+                values = [
+                    collector.number(ballot, cells[at], numbers, row, self.column(at))
+                    for at in columns
+                ]
+            collector.add(ballot, row, targets, values)
+
+
+def _only(source: Source, sheets: list[Sheet]) -> Sheet:
+    tables = [
+        each for each in sheets if any(len(filled(cells)) > 1 for _, cells in each.sample[1:])
+    ]
+    numeric = [
+        each
+        for each in tables
+        if any(is_number(cell) for _, cells in each.sample for cell in cells)
+        or any(ordinal(cell) for cell in each.sample[0][1])
+    ]
+    chosen, *others = numeric or tables or sheets[:1]
+    if others:
+        names = listed(quoted(each.name) for each in (chosen, *others))
+        source.fail(0, None, f"choose one of the sheets with the option `sheet`: {names}")
+    if ignored := listed(quoted(each.name) for each in sheets if each is not chosen):
+        source.note(f"ignored the sheets {ignored}")
+    return chosen
+
+
+def _extent(cells: list[str]) -> int:
+    return max((at + 1 for at, cell in enumerate(cells) if cell.strip()), default=0)
+
+
+def _header_index(rows: list[Row], known: Alternatives) -> int:
+    """The first row with a known heading, or else the widest row of words above the numbers."""
+    best, widest = None, 1
+    for index, (_, cells) in enumerate(rows[:_MOST_TITLES]):
+        if len(given := filled(cells)) < 2:
+            continue
+        if any(map(is_number, given)) and best is not None and _extent(cells) <= widest:
+            break
+        if any(keyword(cell) in _HEADINGS for cell in given) or all(map(ordinal, given)):
+            return index
+        if all(known.find(cell) is not None for cell in given):
+            return index
+        if not any(map(is_number, given)) and _extent(cells) > widest:
+            best, widest = index, _extent(cells)
+    if best is None:
+        return next((at for at, (_, cells) in enumerate(rows) if len(filled(cells)) > 1), 0)
+    return best
