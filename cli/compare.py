@@ -17,13 +17,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     picture = args.plot and outputs.plot_format(args)
+    if args.dry_run:
+        print(inputs.describe(inputs.reading(args)))
+        return 0
     problem = inputs.problem(args)
     optima = presolve_all(problem)
     found = Comparison(
         alone={name: alone(problem, name, optimum) for name, optimum in optima.items()},
         mix=blend(problem, optima),
     )
-    print(json.dumps(found.to_dict(), indent=2) if args.json else comparison_text(found))
     if picture:
         outputs.plot(args.plot, picture, found, problem.settings)
+    print(json.dumps(found.to_dict(), indent=2) if args.json else comparison_text(found))
     return 0

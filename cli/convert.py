@@ -1,11 +1,15 @@
 """`folkmoot convert FILE OUT`: the same ballots in another format, or as an audit bundle."""
 
 import argparse
+from collections.abc import Iterable
+from itertools import chain
 
 from cli import inputs, outputs
 from folkmoot import audit, exports
+from folkmoot.documents import Ballot
 from folkmoot.exports import preflib
-from folkmoot.pipeline import blend, pose, presolve_all
+from folkmoot.pipeline import blend, presolve_all
+from folkmoot.problem import Problem, check
 
 EXPORTS = {each.extension: each for each in exports.BALLOTS.values()} | preflib.TYPES
 EXTENSIONS = {name: each.extension for name, each in exports.BALLOTS.items()} | {
@@ -30,12 +34,21 @@ def run(args: argparse.Namespace) -> int:
     wanted = args.to or ("json" if args.json or args.out == "-" else None)
     known = [*EXPORTS, audit.EXTENSION]
     extension = EXTENSIONS[wanted] if wanted else outputs.extension(args.out, known)
-    document = inputs.under_method(inputs.document(args), args)
-    problem = pose(document, args.solver, args.time_limit)
+    found = inputs.reading(args)
+    if args.dry_run:
+        print(inputs.describe(found))
+        return 0
+    settings = inputs.under_method(found.document(), args).settings
+    check(settings, len(found))
+    tally = found.tally(settings)
+
+    def ballots() -> Iterable[Ballot]:
+        return chain.from_iterable(found.chunks())
+
     if extension == audit.EXTENSION:
-        result = blend(problem, presolve_all(problem))
-        blocks = audit.bundle(document, lambda: document.ballots, result)
+        problem = Problem.of(settings, tally, args.solver, args.time_limit)
+        blocks = audit.bundle(settings, ballots, blend(problem, presolve_all(problem)))
     else:
-        blocks = EXPORTS[extension].write(document, lambda: document.ballots)
+        blocks = EXPORTS[extension].write(settings, ballots)
     outputs.save(args.out, blocks)
     return 0

@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import os
 import sys
 from collections.abc import Sequence
 
@@ -14,6 +15,7 @@ COMMANDS = {
     "compare": ("cli.compare", "solve a file under each principle alone and under their mix"),
     "review": ("cli.review", "show how consistent each pairwise ballot of a file is"),
     "convert": ("cli.convert", "write a file's ballots in another format, or as an audit bundle"),
+    "template": ("cli.template", "write an empty sheet of ballots to fill in"),
     "verify": ("cli.verify", "recount an audit bundle, with no service"),
     "principles": ("cli.principles", "explain the principles"),
     "up": ("cli.up", "run the whole service on this machine"),
@@ -40,9 +42,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = parser.parse_args(words)
     try:
         status: int = args.run(args)
+        sys.stdout.flush()
     except FolkmootError as error:
         print(f"folkmoot: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     return status

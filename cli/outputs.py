@@ -61,6 +61,8 @@ def save(path: str, blocks: Iterable[bytes]) -> None:
                 file.writelines(blocks)
         else:
             _replace(Path(path).resolve(), blocks)
+    except BrokenPipeError:
+        raise
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 

@@ -25,11 +25,14 @@ def run(args: argparse.Namespace) -> int:
         outputs.check(args.output, args.file)
         exports = {each.extension: each for each in RESULTS.values()}
         export = exports[outputs.extension(args.output, exports)]
+    if args.dry_run:
+        print(inputs.describe(inputs.reading(args)))
+        return 0
     problem = inputs.problem(args)
     result = blend(problem, presolve_all(problem))
-    print(json.dumps(result.to_dict(), indent=2) if args.json else result_text(result))
     if export:
         outputs.save(args.output, export.write(result, problem.settings))
     if picture:
         outputs.plot(args.plot, picture, result, problem.settings)
+    print(json.dumps(result.to_dict(), indent=2) if args.json else result_text(result))
     return 0

@@ -82,9 +82,9 @@ def _figure(found: Result | Comparison, settings: Settings) -> "Figure":
     width = max(8.0, 0.09 * longest + 2.2 * len(results))
     figure = Figure(figsize=(width, sum(heights) + 0.8), layout="constrained")
     figure.suptitle(title, fontsize=12)
-    above, below = figure.subfigures(2, 1, height_ratios=heights)
-    _scores(above, results, names, settings)
-    _boxplots(below, results)
+    grid = figure.add_gridspec(2, 1, height_ratios=heights)
+    _scores(figure.add_subfigure(grid[0]), results, names, settings)
+    _boxplots(figure.add_subfigure(grid[1]), results)
     return figure
 
 

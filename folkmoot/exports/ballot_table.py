@@ -3,8 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from folkmoot.documents import Ballot, Settings
+from folkmoot.errors import InputError
 from folkmoot.exports.base import Ballots
+from folkmoot.exports.copies import Copies
 from folkmoot.exports.sheets import Cell
+from folkmoot.formats.names import tidy
 
 JUDGEMENT_COLUMNS = {
     "pairwise": ("first", "second", "value"),
@@ -25,11 +28,16 @@ class BallotTable:
         self.height = 1
         self._numbered = False
         used, preferring = set[str](), set[bool]()
+        untidy = False
         for ballot in ballots():
             used.update(name for name, usual in UNUSED.items() if getattr(ballot, name) != usual)
             preferring.add(ballot.prefers is not None)
             self._numbered |= ballot.participant is None
             self.height += len(judgements(ballot, self._names))
+            if ballot.participant and tidy(ballot.participant) != ballot.participant:
+                untidy = True
+        if untidy:
+            _check_apart(ballots)
         self._about = [name for name in UNUSED if name in used] if preferring else ["participant"]
         self._usual = () if preferring == {True} else JUDGEMENT_COLUMNS[settings.kind]
         self._preferences = PREFERENCE_COLUMNS if True in preferring else ()
@@ -43,6 +51,17 @@ class BallotTable:
                 before, after = before + [None] * len(self._usual), []
             for judgement in judgements(ballot, self._names):
                 yield (*before, *judgement, *after)
+
+
+def _check_apart(ballots: Ballots) -> None:
+    """Readers of tables tidy names, and would join the rows of "Ann" and "Ann " in one ballot."""
+    names = Copies((tidy(each.participant), 1) for each in ballots() if each.participant)
+    for name, times in names.sorted():
+        if not name:
+            raise InputError("a participant's name is invisible, which a table loses: use JSON")
+        if times > 1:
+            cause = f"{times} participants differ from {name!r} only in spacing or Unicode form"
+            raise InputError(f"{cause}, which a table loses: use JSON")
 
 
 def judgements(ballot: Ballot, names: Sequence[str]) -> Sequence[Sequence[Cell]]:

@@ -46,15 +46,16 @@ class _Echo:
 
 
 def _lines(sheets: Mapping[str, Rows]) -> Iterator[str]:
-    writer = csv.writer(_Echo())
+    writer, quoting = csv.writer(_Echo()), csv.writer(_Echo(), quoting=csv.QUOTE_NONNUMERIC)
     yield "\ufeff"  # without the mark, Excel reads UTF-8 as the local code page
     for index, rows in enumerate(sheets.values()):
         if index:
             yield writer.writerow([])
         for row in rows:
-            yield writer.writerow(
-                ["'" + c if isinstance(c, str) and c.startswith(GUARDED) else c for c in row]
-            )
+            cells = ["'" + c if isinstance(c, str) and c.startswith(GUARDED) else c for c in row]
+            line = writer.writerow(cells)
+            # Readers skip a space after a comma, unless it stands in quotes.
+            yield quoting.writerow(cells) if ", " in line or line.startswith(" ") else line
 
 
 class _Exact(float):

@@ -51,3 +51,14 @@ def test_a_failure_half_way_leaves_the_earlier_file(tmp_path):
     with pytest.raises(InputError, match="No space left"):
         outputs.save(str(path), blocks())
     assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [("convert", ["out.csv"]), ("solve", ["-o", "out.csv"]), ("compare", ["--plot", "out.svg"])],
+)
+def test_a_dry_run_writes_nothing(file, tmp_path, monkeypatch, capsys, command, words):
+    monkeypatch.chdir(tmp_path)
+    assert main([command, file(pair(2)), *words, "--dry-run"]) == 0
+    assert "pairwise" in capsys.readouterr().out
+    assert [path.name for path in tmp_path.iterdir()] == ["session.json"]

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -115,3 +116,13 @@ def test_a_plain_solve_loads_nothing_for_charts_or_workbooks(file):
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
     assert "folkmoot.pipeline" in loaded
     assert not {"matplotlib", "xlsxwriter", "sqlite3", "scipy"} & set(loaded)
+
+
+def test_a_closed_pipe_loses_no_file_and_prints_no_traceback(file, tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "cli", "solve", file(pair(2)), "-o", tmp_path / "out.json"]
+    done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, check=False)
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (141, b"")
+    assert json.loads((tmp_path / "out.json").read_text())["order"] == ["A", "B"]

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import tracemalloc
+from pathlib import Path
 
 import pytest
 
@@ -75,18 +76,17 @@ def test_json_reads_back_to_the_same_result(tmp_path):
 
 
 @pytest.mark.parametrize("name", BALLOTS)
-@pytest.mark.parametrize("orders", [[], [AWKWARD, AWKWARD[::-1], [AWKWARD[:2], "007"], AWKWARD]])
-def test_awkward_names_and_no_ballots_read_back(name, orders, tmp_path):
+def test_awkward_names_read_back(name, tmp_path):
+    orders = [AWKWARD, AWKWARD[::-1], [AWKWARD[:2], "007"], AWKWARD]
     data = ranked(*({"ranking": order} for order in orders), alternatives=AWKWARD)
     back = read_back(name, data, tmp_path)
     assert (back.alternatives, tally(back)) == (AWKWARD, tally(data))
 
 
 @pytest.mark.parametrize("name", ["csv", "xlsx"])
-def test_names_that_differ_only_in_spelling_stay_apart(name, tmp_path):
+def test_alternatives_that_differ_only_in_spelling_stay_apart(name, tmp_path):
     names = ["a", "A", "a ", " a", "é", "e\u0301"]
-    ballots = [{"participant": each, "ranking": [each]} for each in names]
-    data = ranked(*ballots, alternatives=names)
+    data = ranked(*({"ranking": [each]} for each in names), alternatives=names)
     assert read_back(name, data, tmp_path).to_dict() == parse(Document, data).to_dict()
 
 
@@ -95,6 +95,24 @@ def test_long_settings_read_back(name, tmp_path):
     labels = dict.fromkeys("ABCDEFGH", " " * 19000 + '😀\\"\n' * 250)
     data = ranked("ABC", alternatives=list(labels), labels=labels)
     assert read_back(name, data, tmp_path).labels == labels
+
+
+@pytest.mark.parametrize("names", [["Al", "Al "], [" Al", "Al "], ["e\u0301", "é"], ["\u200b"]])
+def test_participants_that_a_table_would_confuse_are_refused(names):
+    data = ranked(*({"participant": each, "ranking": ["A"]} for each in names))
+    with pytest.raises(InputError, match="use JSON"):
+        exported("csv", data)
+
+
+def test_a_session_without_ballots_reads_back_from_json(tmp_path):
+    assert read_back("json", ranked(), tmp_path).to_dict() == parse(Document, ranked()).to_dict()
+
+
+def test_the_example_in_the_docs_is_what_is_written(tmp_path):
+    page = (Path(__file__).parents[3] / "docs/exports.md").read_text()
+    example = page.split("```csv\n")[1].split("```")[0]
+    (path := tmp_path / "example.csv").write_text(example)
+    assert table(folkmoot.read(path).to_dict()) == example.splitlines()[1:]
 
 
 def test_a_workbook_has_its_ballots_first():
@@ -141,7 +159,7 @@ def test_too_many_rows_for_a_workbook_are_refused_at_the_call():
 @pytest.mark.parametrize("name", BALLOTS)
 def test_the_ballots_are_never_all_held(name):
     def ballots():
-        return (Ballot(participant=f"{number:500}", ranking=["A"]) for number in range(4000))
+        return (Ballot(participant=f"{number:0500}", ranking=["A"]) for number in range(4000))
 
     exported(name, ranked("A"))  # so that imports do not count
     tracemalloc.start()
