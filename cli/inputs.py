@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 from folkmoot import formats, kinds
-from folkmoot.documents import Document, Settings
+from folkmoot.documents import Settings
 from folkmoot.errors import InputError
 from folkmoot.formats import Options, Reading
 from folkmoot.formats.files import file_content
@@ -110,21 +110,13 @@ def describe(found: Reading) -> str:
 def problem(args: argparse.Namespace) -> Problem:
     """The file's ballots, checked and tallied under the principles that the flags name."""
     found = reading(args)
-    settings = _chosen(found.settings, args)
+    settings = under_method(found.settings, args)
     check(settings, len(found))
     return Problem.of(settings, found.tally(settings), args.solver, args.time_limit)
 
 
-def document(args: argparse.Namespace) -> Document:
-    return reading(args).document()
-
-
-def under_method(given: Document, args: argparse.Namespace) -> Document:
-    """The document under the principles that the flags name."""
-    return given.model_copy(update=dict(_chosen(given, args)))
-
-
-def _chosen(settings: Settings, args: argparse.Namespace) -> Settings:
+def under_method(settings: Settings, args: argparse.Namespace) -> Settings:
+    """The settings under the principles that the flags name."""
     return settings.what_if(_lambdas(args.principle), False if args.no_reweight else None)
 
 

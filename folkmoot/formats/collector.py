@@ -160,7 +160,8 @@ class Collector:
     def _packed(self, settings: Settings) -> tuple[Packed, Ints]:
         """The ballots that judge anything, and the numbers under which they were opened."""
         owners = np.frombuffer(self._run_ballots, dtype=np.int32)
-        lengths = np.diff(np.frombuffer(self._run_ends, dtype=np.int64), prepend=0)
+        ends: Ints = np.frombuffer(self._run_ends, dtype=np.int64)
+        lengths = np.diff(ends, prepend=0).astype(np.int64, copy=False)
         slots, values = np.frombuffer(self._slots, dtype=np.int32), self.values
         if (owners[1:] < owners[:-1]).any():
             self._order = np.repeat(owners, lengths).argsort(kind="stable")

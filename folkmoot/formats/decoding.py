@@ -32,6 +32,7 @@ def encoding_of(content: bytes, stated: str | None, note: Callable[[str], None])
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     wide = (name for start, name in _UNMARKED if re.match(start, content, re.DOTALL))
     known = marked or stated or next(wide, None)
+    text: str | None
     try:
         text = content.decode(encoding := known or "utf-8")
     except UnicodeDecodeError as error:

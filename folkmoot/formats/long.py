@@ -61,7 +61,7 @@ def _layouts(table: Table) -> list[Layout]:
         for words in choices:
             found = tuple(at for word in words if (at := table.find(word)) is not None)
             if len(found) == len(words):
-                ours = words == choices[0] and not any(map(table.is_alternative, found))
+                ours = words == choices[0] and not all(map(table.is_alternative, table.answers))
                 if ours or any(map(table.is_text, found)):
                     return found
         return ()

@@ -56,7 +56,8 @@ class Table:
         return None
 
     def is_alternative(self, at: int) -> bool:
-        return self._known.find(self.headers[at]) is not None
+        """Whether the column is headed by one of a session's alternatives, and so may judge it."""
+        return self.source.kind != "pairwise" and self._known.find(self.headers[at]) is not None
 
     def sample(self, at: int) -> set[str]:
         """The different things in the first cells of a column."""
