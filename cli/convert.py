@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
     if args.dry_run:
         print(inputs.describe(found))
         return 0
-    settings = inputs.under_method(found.document(), args).settings
+    settings = inputs.under_method(found.settings, args)
     check(settings, len(found))
     tally = found.tally(settings)
 
