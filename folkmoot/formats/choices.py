@@ -4,10 +4,10 @@ import re
 
 from folkmoot.errors import InputError
 from folkmoot.formats.collector import Collector
-from folkmoot.formats.names import tidy
-from folkmoot.formats.numbers import ordinal
+from folkmoot.formats.names import folded, tidy
+from folkmoot.formats.numbers import NO_ANSWER, ordinal
 from folkmoot.formats.reading import Reading
-from folkmoot.formats.source import Source
+from folkmoot.formats.source import Source, quoted
 from folkmoot.formats.table import Table
 
 
@@ -31,13 +31,16 @@ def read(source: Source) -> Reading:
                 continue
             try:
                 if (at, name) not in slots:
+                    if folded(name) in NO_ANSWER and collector.alternatives.find(name) is None:
+                        source.note(f"{quoted(name)} was read as a blank cell")
+                        continue
                     alternative = collector.alternatives.index(name)
                     slots[at, name] = collector.slot(alternative, column=table.column(at))
             except InputError as error:
                 collector.refuse(ballot, row, table.column(at), error)
                 continue
             chosen.append(slots[at, name])
-            values.append(place)
+            values.append(float(place))
         collector.add(ballot, row, chosen, values)
     return collector.finish("table of choices", "ranking")
 

@@ -1,20 +1,22 @@
 """Gathers what a reader finds into ballots, remembering where each judgement stood."""
 
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import compress
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from folkmoot.arrays import Bools, Floats, Ints
+from folkmoot.arrays import Bools, Ints
 from folkmoot.documents import HEAVIEST, LIGHTEST, MOST_COPIES, Settings
 from folkmoot.errors import MOST_FAULTS, Fault, InputError
-from folkmoot.formats.names import Alternatives, as_name
+from folkmoot.formats.names import Alternatives, as_name, folded
 from folkmoot.formats.numbers import BLANK, Numbers
 from folkmoot.formats.packed import ALONE, Packed
 from folkmoot.formats.reading import Reading
 from folkmoot.formats.settle import settle
-from folkmoot.formats.source import Source, quoted
+from folkmoot.formats.source import Source, listed, quoted
 from folkmoot.principles import canonical_name
 
 TRAITS = ("weight", "count", "principle")
@@ -33,7 +35,8 @@ class Collector:
         self._principles: list[str | None] = []
         self._weights, self._counts, self._rows = array("d"), array("q"), array("q")
         self._slot_numbers: dict[tuple[int, int, str | None], int] = {}
-        self._slots, self._values = array("i"), array("d")
+        # Both start narrow, and are widened by the first entry that would not fit exactly.
+        self._slots, self._values = array("B"), array("f")
         # A run is the entries that one row adds to one ballot.
         self._run_ballots, self._run_rows, self._run_ends = array("i"), array("q"), array("q")
         self._order: Ints | None = None
@@ -96,14 +99,19 @@ class Collector:
 
     def slot(self, first: int, second: int = ALONE, column: str | None = None) -> int:
         """The number that stands for an alternative, or a pair, as judged in this column."""
-        return self._slot_numbers.setdefault((first, second, column), len(self._slot_numbers))
+        slot = self._slot_numbers.setdefault((first, second, column), len(self._slot_numbers))
+        if slot >> 8 * self._slots.itemsize:
+            self._slots = array("H" if self._slots.itemsize == 1 else "I", self._slots)
+        return slot
 
-    def add(self, ballot: int, row: int, slots: Iterable[int], values: Sequence[float]) -> None:
+    def add(self, ballot: int, row: int, slots: Iterable[int], values: list[float]) -> None:
         if BLANK in values:
             given = [value is not BLANK for value in values]
             slots, values = compress(slots, given), list(compress(values, given))
+        if self._values.typecode == "f" and array("f", values).tolist() != values:
+            self.widen()
         self._slots.extend(slots)
-        self._values.extend(values)
+        self._values.fromlist(values)
         self._run_ballots.append(ballot)
         self._run_rows.append(row)
         self._run_ends.append(len(self._values))
@@ -122,10 +130,15 @@ class Collector:
         self.spoilt.add(ballot)
         self.source.fault(row, column, cause)
 
+    def widen(self) -> None:
+        """Make room in `values` for any float."""
+        if self._values.typecode == "f":
+            self._values = array("d", self._values)
+
     @property
-    def values(self) -> Floats:
+    def values(self) -> NDArray[np.floating[Any]]:
         """All values so far, to be changed in place. Nothing can be added while this is held."""
-        return np.frombuffer(self._values, dtype=np.float64)
+        return np.asarray(self._values)
 
     def marked(self, wrong: Bools) -> Iterator[tuple[int, str | None, float]]:
         """The row, column and value of the first of the marked `values`."""
@@ -146,6 +159,7 @@ class Collector:
         """The reading, or all faults. `bounds` and `title` are what the file itself states."""
         source = self.source
         self.by_participant = {}
+        self._note_lookalikes()
         if not self._values and not (self.defaults and self._rows):
             source.raise_faults()
             source.fail(0, None, "the file holds no ballots")
@@ -157,12 +171,23 @@ class Collector:
         source.raise_faults()
         return Reading(format, settings, source.notes, packed, packed.tally)
 
+    def _note_lookalikes(self) -> None:
+        """Ids may differ by case alone, so such ballots stay apart; but it may be a slip."""
+        names = list(filter(None, self._participants))
+        loose = ((name.lower() if name.isascii() else folded(name)).rstrip(".") for name in names)
+        keys = np.fromiter(map(hash, loose), np.int64, len(names))
+        order = keys.argsort(kind="stable")
+        alike = (order[at : at + 2] for at in np.flatnonzero(np.diff(keys[order]) == 0))
+        pairs = (" and ".join(quoted(names[at]) for at in pair) for pair in sorted(alike, key=min))
+        if found := listed(pairs):
+            self.source.note(f"counted as different participants: {found}")
+
     def _packed(self, settings: Settings) -> tuple[Packed, Ints]:
         """The ballots that judge anything, and the numbers under which they were opened."""
         owners = np.frombuffer(self._run_ballots, dtype=np.int32)
         ends: Ints = np.frombuffer(self._run_ends, dtype=np.int64)
         lengths = np.diff(ends, prepend=0).astype(np.int64, copy=False)
-        slots, values = np.frombuffer(self._slots, dtype=np.int32), self.values
+        slots, values = np.asarray(self._slots), self.values
         if (owners[1:] < owners[:-1]).any():
             self._order = np.repeat(owners, lengths).argsort(kind="stable")
             slots, values = slots[self._order], values[self._order]

@@ -11,7 +11,7 @@ def finish_scores(collector: Collector, format: str, kind: str | None, places: b
     source, values = collector.source, collector.values
     if places and kind not in (None, "ranking"):
         source.fail(0, None, f"answers such as 1st are ranks, which a {kind} does not take")
-    if kind == "pairwise":
+    if kind == "pairwise" or (kind is None and source.options.negative):
         source.fail(
             0,
             None,
@@ -54,6 +54,7 @@ def _direct(collector: Collector, places: bool) -> None:
 
 def finish_ratios(collector: Collector, format: str) -> Reading:
     """Finish a table of pairs, whose numbers are ratios or lie on a signed scale."""
+    collector.widen()
     source, values = collector.source, collector.values
     if side := source.options.negative:
         for row, column, value in collector.marked(np.abs(values) < 1):

@@ -15,7 +15,7 @@ from folkmoot.tally import Tally
 
 
 def recognises(source: Source) -> bool:
-    return source.starts(r"\{|\[\s*[\[\]{]")
+    return source.starts(r"(?:(?:```|//|/\*).*\s*)?\{|\[\s*[\[\]{]")
 
 
 def read(source: Source) -> Reading:

@@ -9,7 +9,7 @@ from folkmoot.formats.names import tidy
 from folkmoot.formats.numbers import BLANK
 from folkmoot.formats.reading import Reading
 from folkmoot.formats.settle import require_kind
-from folkmoot.formats.source import Source, listed, quoted
+from folkmoot.formats.source import Source, quoted
 from folkmoot.formats.table import PARTICIPANT, Table
 
 NAME = "long table"
@@ -104,10 +104,9 @@ def _collect(table: Table, collector: Collector, layouts: list[Layout]) -> None:
             if ballot is None:
                 source.fault(row, table.column(owners.columns[0]), "say whose judgement this is")
             elif slot != _Slots.ITSELF:
-                collector.add(ballot, row, (slot,), (value,))
+                collector.add(ballot, row, (slot,), [value])
             elif value != 1 or value_at is None:
                 source.fault(row, slots.column, f"{quoted(about[0])} is compared with itself")
-    owners.note_lookalikes()
 
 
 class _Slots:
@@ -164,15 +163,3 @@ class _Owners:
         if number not in self._numbered:
             self._numbered[number] = self._collector.open(row)
         return self._numbered[number]
-
-    def note_lookalikes(self) -> None:
-        """Ids may differ by case alone, so such rows are not joined; but it may be a slip."""
-        names = self._collector.by_participant
-        alike = (
-            f"{quoted(name)} and {quoted(other)}"
-            for name in names
-            for other in dict.fromkeys((name.lower(), name.title()))
-            if other > name and other in names
-        )
-        if pairs := listed(alike):
-            self._table.source.note(f"counted as different participants: {pairs}")

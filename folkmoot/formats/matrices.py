@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 from folkmoot.errors import InputError
 from folkmoot.formats.collector import TRAITS, Collector
-from folkmoot.formats.names import folded, keyword
-from folkmoot.formats.numbers import BLANK, is_number
+from folkmoot.formats.names import folded, keyword, tidy
+from folkmoot.formats.numbers import BLANK, is_number, is_words
 from folkmoot.formats.reading import Reading
 from folkmoot.formats.sheets import Sheet, cell_at, column_name, filled
 from folkmoot.formats.source import Source, listed, quoted
 from folkmoot.formats.table import PARTICIPANT
 
 _NOBODY = {"", "alternative", "alternatives", "criterion", "criteria", "matrix", *PARTICIPANT}
+_ROLES = dict.fromkeys(PARTICIPANT, "participant") | {trait: trait for trait in TRAITS}
 _DIAGONAL = {"", "-", "x", "na"}
 
 
@@ -105,11 +106,10 @@ class _Blocks:
         self._start, self._labelled = layout.start, layout.labelled
         self._first_header, header = sheet.sample[layout.header]
         self._names = {folded(cell) for cell in filled(header[self._start :])}
+        self._unwanted = self._beside(header)
         lead = [keyword(cell) for cell in header[: self._start - self._labelled]]
-        roles = dict.fromkeys(PARTICIPANT, "participant") | {trait: trait for trait in TRAITS}
-        self._roles = roles
-        self._lead = {at: roles[word] for at, word in enumerate(lead) if word in roles}
-        if ignored := listed(quoted(word) for word in lead if word and word not in roles):
+        self._lead = {at: _ROLES[word] for at, word in enumerate(lead) if word in _ROLES}
+        if ignored := listed(quoted(word) for word in lead if word and word not in _ROLES):
             self._source.note(f"ignored the columns {ignored}")
         corners = Counter(
             self._corner(cells) for _, cells in sheet.sample if self._is_header(cells)
@@ -128,11 +128,18 @@ class _Blocks:
             label = folded(cell_at(cells, self._start - 1))
             if row >= self._first_header and self._is_header(cells):
                 self._header(row, cells)
-            elif self._columns and (label in self._names if self._labelled else len(given) > 1):
+            elif self._columns and (
+                label in self._names if self._labelled else is_number(given[-1])
+            ):
                 self._matrix_row(row, cells)
-            elif len(given) == 2 and (role := self._roles.get(keyword(given[0]).rstrip(":"))):
+            elif len(given) == 2 and (role := _ROLES.get(keyword(given[0]).rstrip(":"))):
                 self._said[role] = given[1], row, column_name(cells.index(given[1]))
                 self._ballot = None
+            elif row < self._first_header and sum(map(is_number, given)) > 1:
+                cause = (
+                    "these numbers are in no matrix: do its rows and columns have the same names?"
+                )
+                self._source.fault(row, None, cause)
             elif len(given) == 1 or row < self._first_header:
                 self._titles.append((row, given[0]))
                 self._ballot = None
@@ -142,6 +149,27 @@ class _Blocks:
         for _, row, column in self._said.values():
             self._source.fault(row, column, "no matrix follows: put this above its matrix")
         self._drop_titles()
+
+    def _beside(self, header: list[str]) -> set[int]:
+        """The columns to leave out. One without a row may be sums or priorities, so is refused."""
+        rows = [cells for row, cells in self._sheet.sample if row > self._first_header]
+        labels = {folded(self._corner(cells)) for cells in rows}
+        unwanted, found = set(map(folded, self._source.options.ignore)), set()
+        known = self._collector.alternatives
+        for at, name in enumerate(header[self._start :], self._start):
+            cells = (cell_at(cells, at) for cells in rows)
+            if not name.strip():
+                continue
+            if folded(name) not in unwanted:
+                if not self._labelled or folded(name) in labels or known.find(name) is not None:
+                    continue
+                if not any(is_words(cell) and cell != name for cell in cells):
+                    cause = "no row has this name: add one, even blank, or use the option `ignore`"
+                    self._source.fault(self._first_header, column_name(at, name), cause)
+            found.add(at)
+        if ignored := listed(quoted(header[at]) for at in sorted(found)):
+            self._source.note(f"ignored the columns {ignored}")
+        return found
 
     def _is_header(self, cells: list[str]) -> bool:
         names = filled(cells[self._start :])
@@ -158,33 +186,34 @@ class _Blocks:
         self._corner_name = "" if keyword(corner) in _NOBODY or corner in self._captions else corner
         for at in range(self._start, len(cells)):
             try:
-                if cells[at].strip():
+                if cells[at].strip() and at not in self._unwanted:
                     column = column_name(at, cells[at])
                     self._columns[at] = self._collector.alternatives.index(cells[at]), column
             except InputError as error:
-                self._source.fault(row, column_name(at), error)
-        if len(self._columns) < len(filled(cells[self._start :])):
-            self._source.raise_faults()
+                self._source.fail(row, column_name(at), error)
 
     def _matrix_row(self, row: int, cells: list[str]) -> None:
         collector = self._collector
         for at, role in self._lead.items():
             cell = cell_at(cells, at)
-            if cell.strip() and (role != "participant" or cell.strip() != self._owner):
+            if cell.strip() and (role != "participant" or tidy(cell) != self._owner):
                 self._said[role] = cell, row, column_name(at, role)
         full = self._rows_read == len(self._columns) and not self._owner
         if self._ballot is None or full or "participant" in self._said:
             self._ballot, self._rows_read = self._open(row), 0
-        for trait, (cell, *place) in self._said.items():
-            collector.describe(self._ballot, trait, cell, self._sheet.numbers, *place)  # type: ignore[arg-type]
+        for trait, (cell, said_in, column) in self._said.items():
+            collector.describe(self._ballot, trait, cell, self._sheet.numbers, said_in, column)
         self._said = {}
         if self._labelled:
-            first = collector.alternatives.index(cells[self._start - 1])
+            try:
+                first = collector.alternatives.index(cells[self._start - 1])
+            except InputError as error:
+                self._source.fail(row, column_name(self._start - 1), error)
         else:
             first = list(self._columns.values())[self._rows_read % len(self._columns)][0]
         self._rows_read += 1
         for at in range(self._start, len(cells)):
-            if at not in self._columns and cells[at].strip():
+            if at not in self._columns and at not in self._unwanted and cells[at].strip():
                 self._source.fault(row, column_name(at), f"{quoted(cells[at])} is under no header")
         entries = [(*about, cell_at(cells, at)) for at, about in self._columns.items()]
         add_row(collector, self._sheet, self._ballot, row, first, entries)
@@ -199,7 +228,7 @@ class _Blocks:
         else:
             name = self._titles.pop()[1] if self._titles else ""
         self._drop_titles()
-        self._owner, self._corner_name, self._one_of_many = name.strip(), "", False
+        self._owner, self._corner_name, self._one_of_many = tidy(name), "", False
         return self._collector.open(row, name)
 
     def _drop_titles(self) -> None:

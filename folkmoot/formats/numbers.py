@@ -11,7 +11,7 @@ from folkmoot.formats.source import Source, quoted
 BLANK = math.nan  # always this one object, so that `is` and `in` find it
 MOST_REMEMBERED = 50_000
 
-_NO_ANSWER = {"na", "n/a", "-", "null"}
+NO_ANSWER = {"na", "n/a", "-", "null"}
 _PLACES = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
 _ORDINAL = re.compile(
     rf"(?:(\d{{1,6}}) ?(?:st|nd|rd|th)|({'|'.join(_PLACES)}))(?: (?:choice|place|preference))?"
@@ -47,7 +47,7 @@ def is_words(text: str) -> bool:
     text = _plain(text)
     if _DATE.fullmatch(text):
         return ":" in text
-    return bool(text) and text not in _NO_ANSWER and not is_number(text)
+    return bool(text) and text not in NO_ANSWER and not is_number(text)
 
 
 def _plain(text: str) -> str:
@@ -85,7 +85,7 @@ class Numbers(dict[str, float]):
     def _judgement(self, cell: str) -> float:
         if not (text := _plain(cell)):
             return BLANK
-        if text in _NO_ANSWER:
+        if text in NO_ANSWER:
             self._source.note(f"{quoted(text)} was read as a blank cell")
             return BLANK
         if (value := self._number(text)) is not None:

@@ -1,4 +1,4 @@
-"""Ballots held in a few arrays, at twelve bytes a judgement."""
+"""Ballots held in a few arrays, at five to twelve bytes a judgement."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -36,8 +36,8 @@ class Packed(Sequence[Ballot]):
     weights: Floats
     counts: Ints
     starts: Ints
-    slots: NDArray[np.int32]
-    values: Floats
+    slots: NDArray[np.unsignedinteger[Any]]
+    values: NDArray[np.floating[Any]]
     first: Ints
     second: Ints
     defaults: dict[int, float]  # the score of each alternative where a ballot leaves it out

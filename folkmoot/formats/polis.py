@@ -22,7 +22,7 @@ _TOTALS = ("group id", "n comments", "n votes", "n agree", "n disagree", "xid")
 def recognises(source: Source) -> bool:
     if not (table := Table.of(source)):
         return False
-    return bool(_log_columns(table)) or {"n votes", "n agree"} <= {*table.words}
+    return bool(_log_columns(table)) or bool({"n agree", "comment body"} & {*table.words})
 
 
 def read(source: Source) -> Reading:
@@ -31,6 +31,8 @@ def read(source: Source) -> Reading:
     require_kind(source, "rating")
     if columns := _log_columns(table):
         _read_log(table, collector, *columns)
+    elif "comment body" in table.words:
+        source.fail(0, None, "these are comments, not votes: give votes.csv of the same export")
     else:
         comments = (at for at in table.answers if table.words[at] not in _TOTALS)
         wide.collect(table, collector, {at: table.headers[at] for at in comments})
@@ -95,7 +97,7 @@ def _read_log(table: Table, collector: Collector, voter: int, comment: int, vote
     for index in order[last]:
         if (topic := topics.item(index)) in slots:
             value = votes.item(index)
-            collector.add(ballots.item(index), rows.item(index), (slots[topic],), (value,))
+            collector.add(ballots.item(index), rows.item(index), (slots[topic],), [value])
 
 
 def _id(cell: str) -> str:

@@ -146,7 +146,7 @@ def _collect(
             for number in map(int, re.findall(r"\d+", group)):
                 if number in slots:
                     chosen.append(slots[number])
-                    values.append(place if categories is None else categories - place)
+                    values.append(float(place if categories is None else categories - place))
                 else:
                     cause = f"the header lists no alternative {number}: add it there, or correct it"
                     collector.refuse(ballot, line, f"place {place}", cause)

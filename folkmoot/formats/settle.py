@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from folkmoot.arrays import Floats
+from numpy.typing import NDArray
+
 from folkmoot.documents import Settings
 from folkmoot.errors import InputError
 from folkmoot.formats.names import Alternatives
@@ -26,7 +27,7 @@ def settle(
     kind: str,
     bounds: tuple[float, float] | None,
     title: str | None,
-    values: Floats,
+    values: NDArray[Any],
     principles: list[str],
 ) -> Settings:
     require_kind(source, kind)
@@ -58,7 +59,7 @@ def settle(
     return _parsed(source, data)
 
 
-def _range(source: Source, values: Floats) -> tuple[float, float]:
+def _range(source: Source, values: NDArray[Any]) -> tuple[float, float]:
     low, high = float(values.min()), float(values.max())
     if low == high:
         source.fail(0, None, f"every rating is {low:g}: give the scale with the option `bounds`")

@@ -25,6 +25,8 @@ BOOKKEEPING = {
 _HEADINGS = {*PARTICIPANT, *TRAITS, "timestamp", "alternative", "ballot", "better"}
 _SUMMARIES = {"total", "totals", "grand total", "sum", "average", "mean", "median"}
 _MOST_TITLES = 30
+_MOST_COLUMNS = 50_000
+_MOST_MISSING = 50_000_000  # cells that short rows lack, which take time but no room in the file
 
 
 class Table:
@@ -34,6 +36,8 @@ class Table:
         self._start = _header_index(sheet.sample, self._known)
         self.row, cells = sheet.sample[self._start]
         self.headers = cells[: _extent(cells)]
+        if len(self.headers) > _MOST_COLUMNS:
+            self.source.fail(self.row, None, f"a table has at most {_MOST_COLUMNS:,} columns")
         self.words = [keyword(header) for header in self.headers]
         unwanted = set(map(folded, self.source.options.ignore))
         self.unwanted = {at for at, text in enumerate(self.headers) if folded(text) in unwanted}
@@ -98,11 +102,15 @@ class Table:
         self._account_for(used)
         # The first column often holds row numbers, under no header.
         bare = [at for at in range(1, width) if not self.words[at] and at not in used]
-        short: list[int] = []
+        short, missing = list[int](), 0
         for row, cells in self.sheet.rows(self._start + 1):
             if len(cells) < width:
                 if not source.zipped and len(short) < 20:
                     short.append(row)
+                if (missing := missing + width - len(cells)) > _MOST_MISSING:
+                    source.fail(
+                        row, None, "too many cells are missing: give a row to each judgement"
+                    )
                 cells = cells + [""] * (width - len(cells))
             if bare or len(cells) > width:
                 for at in (*bare, *range(width, len(cells))):
@@ -189,6 +197,10 @@ def _extent(cells: list[str]) -> int:
     return max((at + 1 for at, cell in enumerate(cells) if cell.strip()), default=0)
 
 
+def _has_heading(cells: list[str]) -> bool:
+    return any(keyword(cell) in _HEADINGS for cell in cells)
+
+
 def _header_index(rows: list[Row], known: Alternatives) -> int:
     """The first row with a known heading, or else the widest row of words above the numbers."""
     best, widest = None, 1
@@ -197,7 +209,13 @@ def _header_index(rows: list[Row], known: Alternatives) -> int:
             continue
         if any(map(is_number, given)) and best is not None and _extent(cells) <= widest:
             break
-        if any(keyword(cell) in _HEADINGS for cell in given) or all(map(ordinal, given)):
+        if _has_heading(given):
+            # `Name,Park survey` may be a title, above a wider header.
+            below = (later for _, later in rows[index + 1 : _MOST_TITLES])
+            if any(_has_heading(later) and _extent(later) > _extent(cells) for later in below):
+                continue
+            return index
+        if all(map(ordinal, given)):
             return index
         if all(known.find(cell) is not None for cell in given):
             return index

@@ -18,6 +18,9 @@ _ESCAPE = re.compile("_x(00[01][0-9A-F]|005F)_")
 _UNCALCULATED = re.compile(rb"(?:</f>|<f [^<>]{0,200}/>)(?:<v ?/>|<v></v>)?</c>")
 _CELL = re.compile(rb'<c r="([A-Z]+\d+)"([^<>]*)>')
 
+# It warns of styles and extensions that it would lose in saving, which nothing here does.
+warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
+
 
 def sheets(source: Source) -> list[Sheet]:
     """The sheets that hold anything, or the one that the options name."""
@@ -52,9 +55,7 @@ def sheets(source: Source) -> list[Sheet]:
 def _intact() -> Iterator[None]:
     """The zip and XML readers fail on a damaged file with errors of any class."""
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")
-            yield
+        yield
     except (InputError, MemoryError):
         raise
     except Exception as error:

@@ -43,6 +43,9 @@ def anonymous(found):
         ("'=A,''B\n1,2", {"kind": "ranking"}, [{"ranking": ["=A", "'B"]}]),
         ("x_1,x_2\n1,2", {"kind": "ranking"}, [{"ranking": ["x_1", "x_2"]}]),
         ("Q [A],Q [B],R [A],R [B]\n1st,2nd,2nd,1st", {"question": "r"}, [{"ranking": ["B", "A"]}]),
+        (",A,B,Sum,Why\nA,1,3,4,So\nB,,1,1,", {"ignore": "sum"}, [{"comparisons": AB}]),
+        ("Name,Poll\nid,A,B\nx,1,0.1", RATING, [{"scores": {"A": 1, "B": 0.1}}]),
+        ("1st,2nd\nA,NA\nB,A", {}, [{"ranking": ["A"]}, {"ranking": ["B", "A"]}]),
         ("A_B\n-3", {"negative": "left"}, [{"comparisons": AB}]),
         (
             "A_B\n3\n-2",
@@ -127,6 +130,10 @@ def test_reads(text, options, wanted):
         (",A,B\nA,1,3\nB,3,1", {}, r"row 2, column C \(B\): .*contradicts its mirror"),
         (",A,B\nA,2,3\nB,,1", {}, r"row 2, column B \(A\): the diagonal"),
         (",A,B\nA,1,3\nB,,1\nC,2,2", {}, "row 4, column A: 'C' is not one of the alternatives"),
+        (",A,B,Priority\nA,1,3,0.75\nB,,1,0.25", {}, r"row 1, column D .*no row has this name"),
+        ("x,A,B\nA.,1,3\nB,1/3,1\ny,A,B\nA,1,3\nB,,1", {}, "row 2: these numbers are in no matrix"),
+        ("A B,A C\n-2,3", {"negative": "left"}, "a column for each pair"),
+        ("comment-id,agrees,comment-body\n0,3,Yes", {}, "comments, not votes"),
         ("1st,2nd\nA,B\nB,b", {}, r"row 3, column B \(2nd\): 'B' is judged twice"),
         ("id,option,rank\nx,A,1\ny,B,1\nx,a,2", {}, "row 4, column C.*twice.*row 2, column C"),
         ("id,option,rank\nx,A,1\n,B,2", {}, "row 3, column A.*whose"),
@@ -173,6 +180,16 @@ def test_notes_tell_all_that_was_assumed_or_left_out():
         assert part in notes
 
 
+def test_participants_who_differ_only_in_case_are_pointed_out():
+    assert "'Ann' and 'aNN'" in read("id,option,points\nAnn,A,1\nBo,A,1\naNN,B,1").notes[0]
+
+
+def test_many_alternatives_keep_their_own_scores():
+    scores = {f"A{number}": number for number in range(300)}
+    text = "alternative,rating\n" + "".join(f"{name},{n}\n" for name, n in scores.items())
+    assert ballots(read(text)) == [{"scores": scores}]
+
+
 def test_a_principle_column_lets_participants_choose():
     found = read("principle,A,B\nRawls,1,2\n1,2,1\n", **RATING)
     assert found.settings.principles_from == "participants"
@@ -188,7 +205,8 @@ SESSION = Settings(kind="pairwise", alternatives=["c", "Pond"], labels={"c": "Ca
         "POND vs cafe\u0301  Bar\n3",
         "first,second,value\npond,C,3",
         '[{"comparisons": [["pond", "C", 3]]}]',
-        '{"kind": "pairwise", "alternatives": ["Pond", "C"], "ballots": [{"matrix": [[1, 3], [null, 1]]}]}',
+        '{"kind": "pairwise", "alternatives": ["Pond", "C"], '
+        '"ballots": [{"matrix": [[1, 3], [null, 1]]}]}',
     ],
 )
 def test_names_take_the_sessions_spelling(text):
