@@ -6,7 +6,7 @@ from flask_swagger_ui import get_swaggerui_blueprint
 from pydantic_core import to_jsonable_python
 from werkzeug.middleware.proxy_fix import ProxyFix
 
-from web import addresses, health, problems
+from web import addresses, health, pages
 from web.api import (
     ballots,
     campaigns,
@@ -54,7 +54,7 @@ def create_app(settings: WebSettings | None = None) -> Flask:
     app.url_map.merge_slashes = False
     app.url_map.strict_slashes = False
     app.before_request(addresses.refuse_unreadable_path)
-    app.register_error_handler(Exception, problems.render)
+    pages.install(app)  # with the headers and the error handler of every reply
 
     app.register_blueprint(health.probes)
     for resource in RESOURCES:

@@ -1,0 +1,18 @@
+"""The pages: rendered on the server, and calling the same functions as the API."""
+
+from flask import Flask
+
+from web.pages import assets, errors, formatting, front, languages, security
+
+BLUEPRINTS = (
+    assets.blueprint,
+    front.blueprint,
+)
+
+
+def install(app: Flask) -> None:
+    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+    for part in (languages, security, formatting, errors):
+        part.install(app)
+    for blueprint in BLUEPRINTS:
+        app.register_blueprint(blueprint)

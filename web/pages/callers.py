@@ -1,0 +1,74 @@
+"""Who is at the browser. Cookies hold the same keys and tokens that the API takes."""
+
+from contextlib import suppress
+from datetime import timedelta
+
+from flask import request, session
+
+from models import access, sessions
+from models.access import Caller, Organiser, Participant, Visitor
+from models.errors import NotFoundError, UnknownCallerError
+from web.addresses import client_address
+from web.pages import cookies
+from web.service import service
+
+KEY_COOKIE = "folkmoot_key"
+TOKEN_COOKIE = "folkmoot_ballot"
+TOKEN_LASTS = timedelta(days=365)
+
+
+def caller(session_id: str | None = None) -> Caller:
+    """The signed-in organiser, unless the session is another's; else the browser as a voter."""
+    if signed_in := organiser():
+        with suppress(NotFoundError):
+            if session_id is not None:
+                sessions.read(service().database, signed_in, session_id)
+            return signed_in
+    return (participant(session_id) if session_id else None) or visitor()
+
+
+def organiser() -> Organiser | None:
+    found = identify(request.cookies.get(KEY_COOKIE))
+    return found if isinstance(found, Organiser) else None
+
+
+def participant(session_id: str) -> Participant | None:
+    found = identify(request.cookies.get(TOKEN_COOKIE))
+    return found if isinstance(found, Participant) and found.session_id == session_id else None
+
+
+def visitor() -> Visitor:
+    return Visitor(client_address())
+
+
+def identify(secret: str | None) -> Organiser | Participant | None:
+    with suppress(UnknownCallerError):
+        if secret:
+            return access.authenticate(service().database, secret, client_address())
+    return None
+
+
+def sign_in(key: str) -> bool:
+    """Keep an organiser's key until the browser closes. False if it is not one."""
+    if not isinstance(identify(key), Organiser):
+        return False
+    cookies.keep(KEY_COOKIE, key)
+    return True
+
+
+def sign_out() -> None:
+    cookies.drop(KEY_COOKIE)
+
+
+def remember(session_id: str, token: str) -> None:
+    """The cookie goes only to that session's pages, so a browser can hold a ballot in many."""
+    cookies.keep(TOKEN_COOKIE, token, path=_path(session_id), lasts=TOKEN_LASTS)
+
+
+def forget(session_id: str) -> None:
+    cookies.drop(TOKEN_COOKIE, path=_path(session_id))
+    session.clear()
+
+
+def _path(session_id: str) -> str:
+    return f"{request.script_root}/s/{session_id}"

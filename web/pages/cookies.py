@@ -1,0 +1,27 @@
+"""Every cookie is `HttpOnly` and `SameSite`, and `Secure` under HTTPS."""
+
+from datetime import timedelta
+
+from flask import Response, after_this_request, request
+
+from web.service import service
+
+
+def over_https() -> bool:
+    return request.is_secure or (service().settings.public_url or "").startswith("https:")
+
+
+def keep(name: str, value: str, *, path: str = "/", lasts: timedelta | None = None) -> None:
+    """Set a cookie with this request's reply. Without `lasts` it goes when the browser closes."""
+
+    @after_this_request
+    def add(response: Response) -> Response:
+        # Strict would withhold it from somebody who arrives by a link in their mail.
+        response.set_cookie(
+            name, value, lasts, path=path, secure=over_https(), httponly=True, samesite="Lax"
+        )
+        return response
+
+
+def drop(name: str, *, path: str = "/") -> None:
+    keep(name, "", path=path, lasts=timedelta(0))

@@ -1,0 +1,80 @@
+"""Numbers, dates and lists as the reader's language writes them. Each is a template filter."""
+
+import math
+import re
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from decimal import Decimal
+
+from babel import dates, lists, numbers
+from flask import Flask
+from markupsafe import Markup
+
+from web.pages.languages import language
+
+MISSING = "–"
+
+
+def install(app: Flask) -> None:
+    for each in (number, percent, typed, moment, listed):
+        app.add_template_filter(each)
+
+
+def number(value: float | None, places: int = 2) -> str:
+    """To at most so many decimal places, or to two significant digits if that is more."""
+    if value is None:
+        return MISSING
+    if abs(value) < 1e-9:  # a solver's zero
+        value = 0
+    elif abs(value) < 1:
+        places = max(places, 1 - math.floor(math.log10(abs(value))))
+    return numbers.format_decimal(value, f"#,##0.{'#' * places}".rstrip("."), language())
+
+
+def percent(share: float | None, places: int = 1) -> str:
+    if share is None:
+        return MISSING
+    rounded = round(Decimal(share), places + 2).normalize() + 0  # adding turns −0 into 0
+    return numbers.format_percent(rounded, locale=language(), decimal_quantization=False)
+
+
+def typed(value: float | None) -> str:
+    """For a field: every digit, so that `read_number` gives the same value back."""
+    if value is None:
+        return ""
+    digits = format(Decimal(repr(value)).normalize(), "f")
+    return digits.replace(".", numbers.get_decimal_symbol(language()))
+
+
+def read_number(text: str) -> float | None:
+    """None unless it is a finite number. A comma or a point may mark the decimals.
+
+    Only 1,000 and its like could be read in two ways; there the reader's language decides.
+    """
+    text = "".join(text.split()).replace("−", "-")
+    group = numbers.get_group_symbol(language())
+    for mark, other in (",.", ".,"):
+        grouped = re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+([{other}]\d+)?", text)
+        if grouped and (mark == group or other in text or text.count(mark) > 1):
+            text = text.replace(mark, "")
+            break
+    if not re.fullmatch(r"[-+]?(\d+[.,]?\d*|[.,]\d+)", text[:400]):
+        return None
+    try:
+        value = float(text.replace(",", "."))
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None
+
+
+def moment(when: datetime) -> Markup:
+    """In UTC. A script turns it into the reader's own time zone."""
+    when = when.astimezone(UTC)
+    day = dates.format_date(when, "long", language())
+    return Markup('<time datetime="{}">{}, {} UTC</time>').format(
+        when.isoformat(timespec="seconds"), day, dates.format_time(when, "short", UTC, language())
+    )
+
+
+def listed(names: Iterable[str]) -> str:
+    return lists.format_list(list(names), locale=language())

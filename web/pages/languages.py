@@ -1,0 +1,44 @@
+"""The reader's language: `?lang=`, then their last choice, then their browser's."""
+
+from datetime import timedelta
+from urllib.parse import urlencode
+
+from flask import Flask, request
+from flask_babel import Babel, Domain
+
+from web import translations
+from web.pages import cookies
+
+NAMES = {"en": "English", "es": "Español", "ca": "Català"}
+COOKIE = "folkmoot_language"
+
+
+class _Catalogues(Domain):  # type: ignore[misc]
+    def get_translations(self) -> object:
+        return translations.load(language())
+
+
+def install(app: Flask) -> None:
+    Babel(app, locale_selector=language).domain_instance = _Catalogues()
+    app.jinja_env.policies["ext.i18n.trimmed"] = True
+    app.jinja_env.globals.update(language=language, languages=NAMES, in_language=in_language)
+    app.before_request(_remember)
+
+
+def language() -> str:
+    for chosen in (request.args.get("lang"), request.cookies.get(COOKIE)):
+        if chosen in NAMES:
+            return chosen
+    # By the first part alone, so that es-MX comes before a less wanted en.
+    wanted = (tag[:3].rstrip("-_").lower() for tag, quality in request.accept_languages if quality)
+    return next((code for code in wanted if code in NAMES), "en")
+
+
+def in_language(code: str) -> str:
+    """A link to this same page."""
+    return "?" + urlencode({**request.args.to_dict(), "lang": code})
+
+
+def _remember() -> None:
+    if (chosen := request.args.get("lang")) in NAMES:
+        cookies.keep(COOKIE, chosen, lasts=timedelta(days=365))
