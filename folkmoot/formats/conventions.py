@@ -27,7 +27,7 @@ def finish_scores(collector: Collector, format: str, kind: str | None, places: b
             0,
             None,
             "these numbers could be ranks, ratings or points: set the option `kind` (--kind) "
-            "to ranking, rating or allocation",
+            "to ranking, rating or allocation, or to pairwise if the headers name pairs",
         )
     if kind == "ranking":
         _direct(collector, places)

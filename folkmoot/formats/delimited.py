@@ -38,6 +38,10 @@ def sheet(source: Source, delimiter: str | None = None) -> Sheet:
 def _delimiter(head: str) -> str:
     """The one that most lines have outside quotes, not counting what may be decimal commas."""
     lines = _QUOTED.sub("text", re.sub("\r\n?", "\n", head)).split("\n")
+    if re.fullmatch(r"[^,;\t]+(?:_| vs )[^,;\t]+", lines[0]) and all(
+        re.fullmatch(r"[-\d/]*(?:,\d+)?", line.strip()) for line in lines[1:]
+    ):
+        return ";"  # a single pair's column, in which any comma is a decimal one
     found = dict.fromkeys(DELIMITERS, 0)
     for line in map(str.strip, lines):
         if ";" in line or "\t" in line:

@@ -20,6 +20,7 @@ _TWO = (
     *(("first", "second"), ("left", "right"), ("a", "b"), ("row", "column"), ("from", "to")),
     *((f"{word} {one}", f"{word} {two}") for word in _ONE for one, two in ("12", "ab")),
 )
+_PEOPLE = ("person", "user", "user id", "expert", "judge", "member", "stakeholder")
 _ORDERED = (("better", "worse"), ("winner", "loser"))
 _KIND_BY_VALUE = {
     **dict.fromkeys(("rank", "ranking", "place", "position"), "ranking"),
@@ -84,6 +85,11 @@ def _collect(table: Table, collector: Collector, layouts: list[Layout]) -> None:
     traits = table.traits({trait: table.find(trait) for trait in TRAITS})
     used = {*owners.columns, *(at for _, at, _ in traits)}
     used |= {at for each in layouts for at in (*each.names, each.value) if at is not None}
+    if not owners.columns:
+        if spare := [at for at in table.answers if at not in used]:
+            cause = "no column says who voted: call this one `participant`, or `ignore` it"
+            source.fail(table.row, table.column(spare[0]), cause)
+        source.note("there is no `participant` column, so all rows are one ballot")
     readers = [(each.names, each.value, _Slots(table, collector, each)) for each in layouts]
     for row, cells in table.rows(used):
         ballot = owners.ballot(row, cells)
@@ -145,11 +151,12 @@ class _Owners:
 
     def __init__(self, table: Table, collector: Collector) -> None:
         self._collector, self._table = collector, table
-        self._who, self._number = table.find(*PARTICIPANT), table.find("ballot", "ballot id")
+        self._who, self._number = (
+            table.find(*PARTICIPANT, *_PEOPLE),
+            table.find("ballot", "ballot id"),
+        )
         self.columns = [at for at in (self._who, self._number) if at is not None]
         self._numbered: dict[str, int] = {}
-        if not self.columns:
-            table.source.note("there is no `participant` column, so all rows are one ballot")
 
     def ballot(self, row: int, cells: list[str]) -> int | None:
         if self._who is not None and (name := tidy(cells[self._who])):

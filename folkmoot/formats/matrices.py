@@ -227,6 +227,8 @@ class _Blocks:
             name = self._corner_name
         else:
             name = self._titles.pop()[1] if self._titles else ""
+            role, colon, rest = name.partition(":")
+            name = rest if colon and keyword(role) in PARTICIPANT else name
         self._drop_titles()
         self._owner, self._corner_name, self._one_of_many = tidy(name), "", False
         return self._collector.open(row, name)

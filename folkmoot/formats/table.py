@@ -17,10 +17,12 @@ PARTICIPANT = (
 # What form tools add of their own accord.
 BOOKKEEPING = {
     *("timestamp", "time", "date", "datetime", "start time", "completion time", "submitted at"),
+    *("submitted", "date submitted", "submission time", "created at"),
     *("start date", "end date", "startdate", "enddate", "recordeddate", "last modified time"),
     *("duration (in seconds)", "collector id", "ip address", "ipaddress", "email", "e mail"),
     *("email address", "username", "comment", "comments", "notes", "ballot", "unnamed: 0"),
     *PARTICIPANT,
+    *TRAITS,
 }
 _HEADINGS = {*PARTICIPANT, *TRAITS, "timestamp", "alternative", "ballot", "better"}
 _SUMMARIES = {"total", "totals", "grand total", "sum", "average", "mean", "median"}
@@ -201,9 +203,21 @@ def _has_heading(cells: list[str]) -> bool:
     return any(keyword(cell) in _HEADINGS for cell in cells)
 
 
+def _outranks(rows: list[Row], earlier: int, later: int) -> bool:
+    """Whether the words just above the numbers are the header, below a title that has commas."""
+    (top, title), (row, cells), (_, numbers) = rows[earlier], rows[later], rows[later + 1]
+    names = filled(cells)
+    if len(set(names)) < _extent(cells) or not all(map(is_words, names)):
+        return False
+    set_apart = row - top > later - earlier or _extent(title) != _extent(cells)
+    return set_apart and _extent(cells) >= _extent(numbers)
+
+
 def _header_index(rows: list[Row], known: Alternatives) -> int:
     """The first row with a known heading, or else the widest row of words above the numbers."""
     best, widest = None, 1
+    numeric = (at for at, (_, cells) in enumerate(rows) if any(map(is_number, cells)))
+    data = next((at for at in numeric if at), 0)
     for index, (_, cells) in enumerate(rows[:_MOST_TITLES]):
         if len(given := filled(cells)) < 2:
             continue
@@ -221,6 +235,9 @@ def _header_index(rows: list[Row], known: Alternatives) -> int:
             return index
         if not any(map(is_number, given)) and _extent(cells) > widest:
             best, widest = index, _extent(cells)
+        elif best is not None and index + 1 == data and _outranks(rows, best, index):
+            return index
     if best is None:
-        return next((at for at, (_, cells) in enumerate(rows) if len(filled(cells)) > 1), 0)
+        lone = max(0, data - 1)  # the header of a single column
+        return next((at for at, (_, cells) in enumerate(rows) if len(filled(cells)) > 1), lone)
     return best
