@@ -23,7 +23,10 @@ COMMANDS = {
     "worker": ("cli.worker", "solve queued runs"),
     "scheduler": ("cli.scheduler", "start the runs that are due, and recover lost ones"),
     "migrate": ("cli.migrate", "create the database's tables, or bring them up to date"),
+    "backup": ("cli.backup", "copy the database, while it serves"),
     "keys": ("cli.keys", "make, list and revoke organisers' keys"),
+    "import": ("cli.import_", "store a file's ballots in a session, or as a new one"),
+    "export": ("cli.export", "write a stored session's ballots, result or audit bundle"),
 }
 
 

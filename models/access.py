@@ -6,10 +6,11 @@ from typing import Any, Protocol
 from sqlalchemy import Select, bindparam, select
 from sqlalchemy.orm import InstrumentedAttribute
 
+from folkmoot.errors import InputError
 from models.database import Database, Db
 from models.errors import ForbiddenError, NotFoundError, UnknownCallerError
 from models.keys import digest
-from models.tables import InvitationRow, KeyRow, RunRow, SessionRow
+from models.tables import InvitationRow, KeyRow, OrganiserRow, RunRow, SessionRow
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,22 @@ def authenticate(database: Database, secret: str, address: str = "") -> Organise
     if invited := database.ask(_INVITED, digest=hashed):
         return Participant(invited[0], invited[1], hashed, address)
     raise UnknownCallerError(_UNKNOWN)
+
+
+def owner_of(database: Database, session_id: str) -> Organiser:
+    """For an operator, who holds the database itself and so may act for anyone."""
+    owner = select(SessionRow.organiser_id).filter_by(id=session_id, pools=False)
+    if not session_id.isprintable() or (found := database.ask(owner)) is None:
+        raise InputError(f"no session has the id {session_id!r}")
+    return Organiser(found[0])
+
+
+def organiser_named(database: Database, name: str) -> Organiser:
+    """The same, for what has no session yet."""
+    named = select(OrganiserRow.id).filter_by(name=name)
+    if not name.isprintable() or (found := database.ask(named)) is None:
+        raise InputError(f"there is no organiser {name!r}; `folkmoot keys create` makes one")
+    return Organiser(found[0])
 
 
 def organiser_of(caller: Caller) -> str:

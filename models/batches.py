@@ -15,6 +15,7 @@ from sqlalchemy import delete, func, select
 
 from folkmoot.documents import Ballot
 from folkmoot.errors import InputError
+from folkmoot.formats import Reading
 from folkmoot.result import Review
 from folkmoot.reviews import review_ballot
 from folkmoot.tally import Tally
@@ -30,7 +31,9 @@ AT_ONCE = 2  # chunks that one transaction may write
 ORPHANED = timedelta(seconds=10)  # without progress, before the scheduler writes the rest
 ABANDONED = timedelta(hours=1)  # without progress, before parts that were never accepted go
 
+# It hears the size of each part of a large batch twice: when set aside, and when written.
 Progress = Callable[[int], None]
+PASSES = 2
 
 
 class Batch(NamedTuple):
@@ -50,10 +53,22 @@ def cast(database: Database, caller: Caller, session_id: str, ballots: Sequence[
     seen = open_session(database, caller, session_id)
     limits.check_turnout(database.settings, seen.settings, len(ballots))
     Tally.check(seen.settings, ballots)
-    batch = cast_checked(database, caller, seen, ballots)
+    batch = _store(database, caller, seen, ballots)
     reviewed = ballots if len(ballots) <= MOST_REVIEWS else ()
     reviews = (review_ballot(seen.settings, ballot) for ballot in reviewed)
     return batch._replace(reviews=list(filter(None, reviews)))
+
+
+def cast_file(
+    database: Database,
+    caller: Caller,
+    seen: SessionRow,
+    reading: Reading,
+    progress: Progress | None = None,
+) -> Batch:
+    """Store a file that was read against the session as it was seen."""
+    limits.check_turnout(database.settings, seen.settings, len(reading))
+    return _store(database, caller, seen, chain.from_iterable(reading.chunks()), progress)
 
 
 def open_session(database: Database, caller: Caller, session_id: str) -> SessionRow:
@@ -63,15 +78,15 @@ def open_session(database: Database, caller: Caller, session_id: str) -> Session
     return seen
 
 
-def cast_checked(
+def _store(
     database: Database,
     caller: Caller,
     seen: SessionRow,
     ballots: Iterable[Ballot],
     progress: Progress | None = None,
 ) -> Batch:
-    """Store ballots that fit the session as it was seen. `progress` hears of each part written."""
-    prepared = prepare(database, ballots)
+    """Store ballots that fit the session as it was seen."""
+    prepared = prepare(database, ballots, progress)
     with database.unless_it_fails(lambda: discard(database, prepared)):
         new = _newcomers(database, seen, prepared.participants) if prepared.import_id else 0
         with database.write() as db:
@@ -85,7 +100,7 @@ def cast_checked(
     return Batch(session.revision, prepared.participants)
 
 
-def prepare(database: Database, ballots: Iterable[Ballot]) -> Prepared:
+def prepare(database: Database, ballots: Iterable[Ballot], progress: Progress | None) -> Prepared:
     """Do the slow work before any lock. A ballot that names nobody gets a random id."""
     parts = map(_by_participant, ledger.chunks(ballots))
     first = list(islice(parts, AT_ONCE + 1))
@@ -101,6 +116,8 @@ def prepare(database: Database, ballots: Iterable[Ballot]) -> Prepared:
             with database.aside.write() as db:
                 db.get_one(ImportRow, job.id).touched_at = now()
                 db.add(ImportPartRow(import_id=job.id, part=number, contents=part))
+            if progress:
+                progress(len(part))
     return prepared
 
 

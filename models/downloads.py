@@ -8,6 +8,7 @@ from sqlalchemy import Row, Select, select
 from folkmoot import audit, exports
 from folkmoot.documents import Ballot, parse
 from folkmoot.errors import InputError
+from folkmoot.formats.template import template
 from folkmoot.result import Result
 from models import access, consensus, ledger
 from models.access import Caller
@@ -18,6 +19,7 @@ from models.tables import BallotRow, ConsensusRow, SessionRow
 AUDIT = "audit"
 BALLOT_FORMATS = (*exports.BALLOTS, AUDIT)
 RESULT_FORMATS = tuple(exports.RESULTS)
+TEMPLATE_FORMATS = ("csv", "xlsx")
 
 
 class Download(NamedTuple):
@@ -54,6 +56,16 @@ def of_ballots(database: Database, caller: Caller, session_id: str, format: str)
     chunks = stream()
     next(chunks)
     return Download(*described[0], chunks)
+
+
+def of_template(database: Database, caller: Caller, session_id: str, format: str) -> Download:
+    """An empty sheet, which can be uploaded once it is filled in."""
+    _check_format(format, TEMPLATE_FORMATS)
+    with database.read() as db:
+        session = access.find_session(db, caller, session_id)
+    chunks = (chunk for chunk in template(session.settings, format))
+    media_type = exports.BALLOTS[format].media_type
+    return Download(f"template.{format}", media_type, session.revision, chunks)
 
 
 def of_result(

@@ -3,7 +3,6 @@
 from bisect import bisect_left
 from collections import Counter
 from datetime import timedelta
-from typing import Any
 
 from sqlalchemy import delete, select, update
 
@@ -50,12 +49,13 @@ def drop_expired(database: Database) -> None:
 
 def _step_totals(db: Db, run_ids: list[str]) -> Counter[tuple[str, str, str]]:
     """By kind of step: how many fell in each bucket of time, their microseconds, and retries."""
-    columns: tuple[Any, ...]
     columns = StepRow.name, StepRow.attempts, StepRow.started_at, StepRow.finished_at
     attempted = select(*columns).where(StepRow.run_id.in_(run_ids), StepRow.attempts > 0)
     totals: Counter[tuple[str, str, str]] = Counter()
     for name, attempts, started_at, finished_at in db.execute(attempted):
         kind = name.partition(":")[0]
+        if started_at is None or finished_at is None:
+            continue
         seconds = max((finished_at - started_at).total_seconds(), 0.0)
         totals["steps", kind, str(BUCKETS[bisect_left(BUCKETS, seconds)])] += 1
         totals["step_microseconds", kind, ""] += round(seconds * 1e6)

@@ -2,10 +2,12 @@
 
 import json
 from collections.abc import Iterable
+from itertools import chain
 
 from sqlalchemy import delete
 
 from folkmoot.documents import Ballot, Settings, parse
+from folkmoot.formats import Reading
 from folkmoot.problem import check
 from folkmoot.tally import Tally
 from models import access, batches, campaigns, ledger, limits, milestones, schedule
@@ -24,10 +26,26 @@ def create(database: Database, caller: Caller, document: SessionDocument) -> Ses
     limits.check_settings(database.settings, document)
     limits.check_turnout(database.settings, document, len(document.ballots))
     Tally.check(document, document.ballots)
-    return create_checked(database, caller, document.settings, document.options, document.ballots)
+    return _create(database, caller, document.settings, document.options, document.ballots)
 
 
-def create_checked(
+def create_from_file(
+    database: Database,
+    caller: Caller,
+    reading: Reading,
+    fields: Json,
+    progress: batches.Progress | None = None,
+) -> SessionRow:
+    """A session with the file's question and ballots. `fields` replace the file's settings."""
+    document = parse(SessionDocument, reading.settings.to_dict() | fields)
+    limits.check_turnout(database.settings, document, len(reading))
+    if document.counting_key != reading.settings.counting_key:
+        Tally.check(document, reading.ballots)
+    ballots = chain.from_iterable(reading.chunks())
+    return _create(database, caller, document.settings, document.options, ballots, progress)
+
+
+def _create(
     database: Database,
     caller: Caller,
     settings: Settings,
@@ -35,13 +53,13 @@ def create_checked(
     ballots: Iterable[Ballot],
     progress: batches.Progress | None = None,
 ) -> SessionRow:
-    """The same for ballots that are known to fit the settings."""
+    """The ballots are known to fit the settings."""
     session = SessionRow.new(access.organiser_of(caller))
     limits.check_settings(database.settings, settings)
     check(settings)
     session.settings_json = json.dumps(settings.to_dict())
     _apply(session, options)
-    prepared = batches.prepare(database, ballots)
+    prepared = batches.prepare(database, ballots, progress)
     with database.unless_it_fails(lambda: batches.discard(database, prepared)):
         limits.check_turnout(database.settings, settings, len(prepared.participants))
         with database.write() as db:

@@ -71,13 +71,21 @@ def test_the_openapi_document_is_whole(tmp_path):
 
 
 def test_replies_fit_their_documented_models(stack):
-    path = create(stack.client, ballots=[ballot(3, participant="ana"), ballot(5)])
+    pool = stack.client.post("/campaigns", json={"title": "Parks"}).json()["id"]
+    path = create(stack.client, ballots=[ballot(5)], campaign=pool)
+    receipt = stack.client.put(f"{path}/ballots/ana", json=ballot()).json()["receipt"]
+    stack.client.post(f"{path}/invitations", json={"participants": [{}]})
     settled(stack.client, path)
+    assert settled(stack.client, f"/campaigns/{pool}")["result"]["ballots"] == 2
     run_id = run(stack.client, path, reweight=False)["id"]
     values = {"session_id": path.split("/")[-1], "run_id": run_id, "participant": "ana"}
+    values |= {"campaign_id": pool, "receipt": receipt}
     for operation in (each for resource in RESOURCES for each in resource.operations):
         if operation.method == "GET":
             address = re.sub(r"<(?:\w+:)?(\w+)>", lambda found: values[found[1]], operation.rule)
             reply = stack.client.get(address)
             assert reply.status_code == 200
-            operation.replies[200].model_validate_json(reply.content, extra="forbid")
+            if model := operation.replies[200]:
+                # A campaign is documented as taking any field of a session document.
+                extra = None if "Campaign" in model.__name__ else "forbid"
+                model.model_validate_json(reply.content, extra=extra)

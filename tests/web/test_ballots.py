@@ -74,5 +74,5 @@ def test_an_inconsistent_ballot_is_stored_and_reviewed(stack):
 def test_other_kinds_have_no_review(embedded_stack):
     client, cast = embedded_stack.client, {"ranking": ["A"]}
     path = create(client, kind="ranking")
-    assert client.put(f"{path}/ballots/ana", json=cast).json() == {"revision": 1}
+    assert client.put(f"{path}/ballots/ana", json=cast).json().keys() == {"revision", "receipt"}
     assert "reviews" not in client.post(f"{path}/ballots", json={"ballots": [cast]}).json()

@@ -10,8 +10,10 @@ from models import ballots, batches
 from models.access import Caller
 from models.columns import Json
 from models.tables import BallotRow
+from web.api import uploads
 from web.api.operations import Resource
 from web.api.paging import NextCursor, PageQuery, render_page
+from web.api.uploads import Preview, Uploaded, UploadQuery
 from web.service import service
 
 resource = Resource("ballots")
@@ -39,7 +41,12 @@ class StoredBallot(Stored):
 
 
 class StoredBatch(Stored):
-    participants: list[str] = Field(description="Each ballot's participant, given or generated.")
+    """After a dry run, `revision` is the one that the session had already."""
+
+    participants: list[str] | None = Field(
+        None, description="Each ballot's participant, given or generated. Not for a file."
+    )
+    file: Preview | Uploaded | None = None
     reviews: list[Review] | None = Field(
         None, description=f"Each ballot's review, for up to {batches.MOST_REVIEWS} pairwise ones."
     )
@@ -80,9 +87,18 @@ def withdraw_ballot(caller: Caller, session_id: str, participant: str) -> Json:
     return {"revision": ballots.withdraw(service().database, caller, session_id, participant)}
 
 
-@resource.route("POST", ALL, {200: StoredBatch, 409: None})
+def _upload(caller: Caller, session_id: str, query: UploadQuery) -> Json:
+    seen = batches.open_session(service().database, caller, session_id)
+    reading = uploads.read(query, seen.settings)
+    if query.dry_run:
+        return {"revision": seen.revision, "file": uploads.preview(reading)}
+    batch = batches.cast_file(service().database, caller, seen, reading)
+    return {"revision": batch.revision, "file": uploads.describe(reading)}
+
+
+@resource.route("POST", ALL, {200: StoredBatch, 409: None}, upload=_upload)
 def cast_ballots(caller: Caller, session_id: str, body: Batch) -> Json:
-    """Cast many ballots, all or nothing.
+    """Cast many ballots, from JSON or from a file, all or nothing.
 
     A known participant's ballot is replaced. A ballot with no participant gets a generated id.
     """

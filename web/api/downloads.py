@@ -26,6 +26,16 @@ class ResultFormat(Model):
     format: str = Field("json", json_schema_extra={"enum": [*downloads.RESULT_FORMATS]})
 
 
+class TemplateFormat(Model):
+    format: str = Field("csv", json_schema_extra={"enum": [*downloads.TEMPLATE_FORMATS]})
+
+
+@resource.route("GET", "/sessions/<session_id>/template", {200: None}, files=RESULT_TYPES)
+def export_template(caller: Caller, session_id: str, query: TemplateFormat) -> Response:
+    """Get an empty sheet of ballots, to fill in and upload."""
+    return files.send(downloads.of_template(service().database, caller, session_id, query.format))
+
+
 @resource.route("GET", "/sessions/<session_id>/export", REPLIES, files=BALLOT_TYPES)
 def export_session(caller: Caller, session_id: str, query: BallotFormat) -> Response:
     """Export the ballots, as a file that `folkmoot solve` reads.

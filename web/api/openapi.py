@@ -11,7 +11,7 @@ from pydantic.json_schema import models_json_schema
 
 from models.columns import Json
 from web import problems
-from web.api import replays
+from web.api import replays, uploads
 from web.api.operations import Operation, Resource
 
 _VARIABLE = re.compile(r"<(?:\w+:)?(\w+)>")
@@ -63,8 +63,19 @@ def _operation(operation: Operation, tag: str, refs: Refs) -> Json:
         described["security"] = []
     if operation.body:
         content = {"application/json": {"schema": refs[operation.body]}}
+        if operation.upload:
+            content |= {
+                media_type: {"schema": _file(media_type)} for media_type in uploads.MEDIA_TYPES
+            }
         described["requestBody"] = {"required": not operation.body_optional, "content": content}
     return described
+
+
+def _file(media_type: str) -> Json:
+    content = {"type": "string", "format": "binary"}
+    if media_type != uploads.MULTIPART:
+        return content
+    return {"type": "object", "properties": {"file": content}, "required": ["file"]}
 
 
 def _parameters(operation: Operation) -> list[Json]:
@@ -73,8 +84,8 @@ def _parameters(operation: Operation) -> list[Json]:
         {"name": name, "in": "path", "required": True, "schema": text}
         for name in _VARIABLE.findall(operation.rule)
     ]
-    if operation.query:
-        fields = operation.query.model_json_schema()["properties"]
+    if query := uploads.UploadQuery if operation.upload else operation.query:
+        fields = query.model_json_schema()["properties"]
         parameters += [{"name": name, "in": "query", "schema": s} for name, s in fields.items()]
     if 304 in operation.replies:
         parameters.append({"name": "If-None-Match", "in": "header", "schema": text})

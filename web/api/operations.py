@@ -14,7 +14,7 @@ from models import access
 from models.access import Caller, Organiser, Visitor
 from models.errors import UnknownCallerError
 from web.addresses import client_address
-from web.api import bodies, replays
+from web.api import bodies, replays, uploads
 from web.service import service
 
 View = TypeVar("View", bound=Callable[..., ResponseReturnValue])
@@ -34,6 +34,7 @@ class Operation:
     body_optional: bool = False
     public: bool = False  # it takes no key, and its caller is a visitor
     files: Sequence[str] = ()  # the media types that it may answer with besides its model
+    upload: Callable[..., ResponseReturnValue] | None = None  # the view for a body that is a file
     # It may answer before all else, and must check access itself.
     shortcut: Callable[..., Response | None] | None = None
 
@@ -55,6 +56,8 @@ class Operation:
 
     def _call(self, caller: Caller, path: dict[str, str]) -> Response:
         arguments: dict[str, Any] = {"caller": caller, **path}
+        if self.upload and uploads.is_file():
+            return make_response(self.upload(**arguments, query=uploads.query()))
         if self.query:
             arguments["query"] = parse(self.query, request.args.to_dict())
         if self.body:

@@ -8,13 +8,15 @@ from flask.typing import ResponseReturnValue
 from pydantic import BaseModel, Field, RootModel
 
 from folkmoot.documents import Settings
-from models import sessions, visibility
+from models import access, sessions, visibility
 from models.access import Caller
 from models.columns import Json
 from models.options import Options, SessionDocument
 from models.tables import Phase, SessionRow
+from web.api import uploads
 from web.api.operations import Resource
 from web.api.paging import NextCursor, PageQuery, render_page
+from web.api.uploads import Preview, Uploaded, UploadQuery
 from web.service import service
 
 resource = Resource("sessions")
@@ -43,11 +45,28 @@ class SessionEdit(RootModel[dict[str, Any]]):
     root: dict[str, Any] = Field(examples=[{"principles": {"1": 1, "inf": 2}}])
 
 
-@resource.route("POST", "/sessions", {201: Session})
+class NewSession(Session):
+    file: Uploaded | None = None
+
+
+def _upload(caller: Caller, query: UploadQuery) -> ResponseReturnValue:
+    access.organiser_of(caller)
+    reading = uploads.read(query, None)
+    if query.dry_run:
+        return uploads.preview(reading)
+    session = sessions.create_from_file(service().database, caller, reading, {})
+    return _created(session, file=uploads.describe(reading))
+
+
+@resource.route("POST", "/sessions", {201: NewSession, 200: Preview}, upload=_upload)
 def create_session(caller: Caller, body: SessionDocument) -> ResponseReturnValue:
-    """Create a session, with or without ballots."""
-    session = sessions.create(service().database, caller, body)
-    return _render(session), 201, {"Location": url_for(".read_session", session_id=session.id)}
+    """Create a session, from a document with or without ballots, or from a file of ballots."""
+    return _created(sessions.create(service().database, caller, body))
+
+
+def _created(session: SessionRow, **further: Json) -> ResponseReturnValue:
+    location = url_for(".read_session", session_id=session.id)
+    return _render(session) | further, 201, {"Location": location}
 
 
 @resource.route("GET", "/sessions", {200: SessionPage})

@@ -1,0 +1,80 @@
+"""Files of ballots, sent as the whole body or as the one file of a multipart form."""
+
+from flask import request
+from pydantic import BaseModel, Field
+
+from folkmoot import formats
+from folkmoot.documents import Ballot, Settings
+from folkmoot.errors import InputError
+from folkmoot.formats import Options, Reading
+from folkmoot.schema import parse
+from models.columns import Json
+from web.api import bodies
+from web.service import service
+
+MULTIPART = "multipart/form-data"
+MEDIA_TYPES = (MULTIPART, "text/csv", "application/octet-stream")
+PREVIEWED = 3
+UNPACKED_PER_BYTE = 4  # of the limit on a request: how large a workbook may be once unpacked
+
+
+class UploadQuery(Options):
+    """How to read a file. These may also be fields of the multipart form."""
+
+    dry_run: bool = False
+
+
+class Uploaded(BaseModel):
+    """What was understood of a file."""
+
+    format: str
+    ballots: int = Field(description="How many it holds, whatever their `count`.")
+    notes: list[str] = Field(description="What was assumed or left out.")
+
+
+class Preview(Uploaded):
+    """The reply to a dry run, which stores nothing."""
+
+    settings: Settings
+    first_ballots: list[Ballot]
+
+
+def is_file() -> bool:
+    """`curl` calls every body a form, so unless it says JSON, its first character decides."""
+    if request.mimetype == MULTIPART or request.args:
+        return True
+    start = bodies.read_bytes()[:1000].lstrip(b" \t\r\n\0\xef\xbb\xbf\xfe\xff")
+    return request.mimetype != "application/json" and start[:1] not in (b"", b"{", b"[")
+
+
+def describe(reading: Reading) -> Json:
+    return {"format": reading.format, "ballots": len(reading), "notes": list(reading.notes)}
+
+
+def preview(reading: Reading) -> Json:
+    first = [ballot.to_dict() for ballot in reading.ballots[:PREVIEWED]]
+    return describe(reading) | {"settings": reading.settings.to_dict(), "first_ballots": first}
+
+
+def query() -> UploadQuery:
+    bodies.read_bytes()  # a form is parsed only within the limit
+    given = request.args.to_dict(flat=False)
+    if request.mimetype == MULTIPART:
+        given |= request.form.to_dict(flat=False)
+    return parse(UploadQuery, {name: v[0] if len(v) == 1 else v for name, v in given.items()})
+
+
+def read(options: Options, session: Settings | None) -> Reading:
+    content = bodies.read_bytes()
+    if request.mimetype == MULTIPART:
+        sent = [file for _, file in request.files.items(multi=True)]
+        if len(sent) != 1:
+            raise InputError(f"the form must hold one file, not {len(sent)}")
+        content = sent[0].read()
+    return formats.read(content, within_limits(options), session)
+
+
+def within_limits(options: Options) -> Options:
+    """A client may lower the limit on unpacking, and not raise it."""
+    most = max(service().settings.max_request_bytes * UNPACKED_PER_BYTE // 2**20, 1)
+    return options.model_copy(update={"unpack_limit": min(options.unpack_limit, most)})
