@@ -57,7 +57,8 @@ services:
     command: [folkmoot, web, --host, 0.0.0.0, --port, "8000"]
     environment:
       <<: *settings
-      FOLKMOOT_ADMIN_TOKEN:  # Passed on only if you set it.
+      FOLKMOOT_ADMIN_TOKEN:  # These two are passed on only if you set them.
+      FOLKMOOT_METRICS_TOKEN:
     ports:
       - ${PUBLISH:-127.0.0.1:8000}:8000
     healthcheck:

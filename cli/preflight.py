@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from sqlalchemy.exc import DBAPIError
 
 from folkmoot.errors import FolkmootError, InputError
+from models.backup import check_restored
 from models.database import Database, connect
 from models.schema import is_current
 from web.settings import WebSettings
@@ -51,6 +52,8 @@ def open_database(*, migrated: bool = True) -> Iterator[Database]:
     """The configured database. Its connections are closed after, so a fork inherits none."""
     settings = read_settings()
     with writing_to(Path(settings.url.database or "").parent):  # SQLite makes its file's folder.
+        if settings.url.get_backend_name() == "sqlite":
+            check_restored(Path(str(settings.url.database)))
         database = connect(settings)
     url = settings.url.set(query={})  # The query may hold a password; `str` masks the usual one.
     try:

@@ -45,6 +45,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.data_dir:
         os.environ["FOLKMOOT_DATA_DIR"] = args.data_dir
+    if not os.environ.get("FOLKMOOT_LOG_LEVEL"):
+        os.environ["FOLKMOOT_LOG_LEVEL"] = "warning"  # a line a request would bury the address
     settings = read_settings()
     admin_token = settings.admin_token
     with _lock(settings.data_dir), listen(HOST, args.port) as listener:

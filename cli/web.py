@@ -1,14 +1,19 @@
 """`folkmoot web`: the Flask application under gunicorn."""
 
 import argparse
+import gc
+import logging
 
 from flask import Flask
 from gunicorn.app.base import BaseApplication
+from gunicorn.glogging import Logger
 
 from cli import options
 from cli.listener import listen
-from cli.preflight import check_setup
+from cli.preflight import check_setup, read_settings
 from web.app import create_app
+from web.logs import censor_gunicorn
+from worker import logs
 
 THREADS = 8
 
@@ -32,8 +37,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     check_setup()
     descriptor = listen(args.host, args.port).detach() if args.socket is None else args.socket
+    logs.configure("web", read_settings().log_level)
+    gc.freeze()  # or each fork would copy what is loaded, as its collector walked it
     Server(descriptor, args.workers).run()
     return 0
+
+
+class ServerLog(Logger):  # type: ignore[misc]
+    """gunicorn's own lines go the way of ours."""
+
+    def setup(self, cfg: object) -> None:
+        super().setup(cfg)
+        self.error_log.handlers.clear()
+        self.error_log.setLevel(logging.NOTSET)
+        self.error_log.propagate = True
+        self.error_log.addFilter(censor_gunicorn)
 
 
 class Server(BaseApplication):  # type: ignore[misc]
@@ -48,7 +66,7 @@ class Server(BaseApplication):  # type: ignore[misc]
             "keepalive": 95,
             "limit_request_line": 8190,  # the longest participant's id, percent-encoded
             "forwarded_allow_ips": "",  # FOLKMOOT_TRUSTED_PROXIES alone decides whom to believe
-            "loglevel": "warning",
+            "logger_class": ServerLog,
             "accesslog": None,  # A request line may hold a token or name a participant.
             "control_socket_disable": True,
         }

@@ -6,7 +6,7 @@ from flask_swagger_ui import get_swaggerui_blueprint
 from pydantic_core import to_jsonable_python
 from werkzeug.middleware.proxy_fix import ProxyFix
 
-from web import addresses, health, pages
+from web import addresses, health, logs, metrics, pages
 from web.api import (
     ballots,
     campaigns,
@@ -49,6 +49,7 @@ def create_app(settings: WebSettings | None = None) -> Flask:
     if hops := settings.trusted_proxies:
         proxied = ProxyFix(app.wsgi_app, x_for=hops, x_proto=hops, x_host=hops)
         app.wsgi_app = proxied  # type: ignore[method-assign]
+    logs.install(app)
     app.json = _Json(app)
     app.url_map.converters["text"] = addresses.TextConverter
     app.url_map.merge_slashes = False
@@ -57,6 +58,7 @@ def create_app(settings: WebSettings | None = None) -> Flask:
     pages.install(app)  # with the headers and the error handler of every reply
 
     app.register_blueprint(health.probes)
+    app.register_blueprint(metrics.blueprint)
     for resource in RESOURCES:
         app.register_blueprint(resource.blueprint, url_prefix=API_PREFIX)
 

@@ -21,6 +21,7 @@ from typing import Any, NoReturn, TypeVar
 from celery.platforms import set_pdeathsig  # type: ignore[attr-defined]
 
 from folkmoot.errors import FolkmootError, SolveError
+from worker import logs
 
 T = TypeVar("T")
 
@@ -95,6 +96,7 @@ def _serve(pipe: "Connection[Any, Any]", megabytes: int) -> NoReturn:
     try:
         _detach(pipe.fileno())
         _limit_memory(megabytes)
+        logs.context.set({})  # it outlives the step during which it was forked
         while True:
             pipe.send(_outcome(pipe.recv()))
     except MemoryError:

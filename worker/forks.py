@@ -10,7 +10,7 @@ from multiprocessing.process import BaseProcess
 from celery.platforms import set_pdeathsig  # type: ignore[attr-defined]
 
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT)
-TEND_SECONDS = 0.2
+TEND_SECONDS = 0.1
 
 log = logging.getLogger(__name__)
 

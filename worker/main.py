@@ -1,25 +1,34 @@
 """The two background roles, each configured from the environment."""
 
+import gc
+import logging
 import signal
 import threading
+import warnings
 from functools import cache, partial
 
+from celery.exceptions import SecurityWarning
+from celery.signals import setup_logging
 from threadpoolctl import threadpool_limits
 
 from models.database import connect
 from models.runs import StepId
 from models.tables import Lane
+from worker import logs
 from worker.broker import TASK, Broker, create_celery, queue_of
 from worker.enclosure import Enclosure
 from worker.forks import keep_running
 from worker.pool import TaskPool
 from worker.scheduler import tick_until
 from worker.settings import WorkerSettings
+from worker.shift import Shift
 from worker.solves import load_solvers
 from worker.tasks import Performer
 
 # The enclosure stops a solve on time. Celery's limits are for the rest, such as counting ballots.
 GRACE_SECONDS = 10
+
+log = logging.getLogger(__name__)
 
 
 def declare_queues() -> None:
@@ -31,8 +40,12 @@ def declare_queues() -> None:
 
 def run_worker(concurrency: int, lane: str | None) -> None:
     """Serve a lane, or each lane, in `concurrency` processes until SIGTERM or SIGINT."""
+    logs.configure("worker", WorkerSettings().log_level)
+    setup_logging.connect(lambda **_: None, weak=False)  # with a listener, Celery leaves logs alone
+    warnings.simplefilter("ignore", SecurityWarning)  # about root and pickles; we accept only JSON
     load_solvers()  # only workers pay for them
     threadpool_limits(1)  # the processes already fill the cores
+    gc.freeze()  # or each fork would copy what is loaded, as its collector walked it
     if lane is None:
         keep_running({f"{each} lane": partial(_serve, each, concurrency) for each in Lane})
     else:
@@ -41,7 +54,7 @@ def run_worker(concurrency: int, lane: str | None) -> None:
 
 def _serve(lane: Lane, concurrency: int) -> None:
     settings = WorkerSettings()
-    app = create_celery(settings)
+    app, shift = create_celery(settings), Shift()
     app.conf.update(
         task_acks_late=False,  # leases recover lost work; late acks stop the worker with Redis
         task_soft_time_limit=settings.step_seconds + GRACE_SECONDS,
@@ -60,24 +73,33 @@ def _serve(lane: Lane, concurrency: int) -> None:
 
     @app.task(name=TASK, shared=False)
     def step(*message: str) -> None:
-        performer, broker = equipment()
-        broker.publish(performer.perform(StepId(*message)))
+        step = StepId(*message)
+        with shift.at_work(), logs.about(run_id=step.run_id, step=step.name):
+            try:
+                performer, broker = equipment()
+                broker.publish(performer.perform(step))
+            except Exception:  # Celery would log its text
+                log.exception("the step could not be reported; its lease will run out")
 
-    app.Worker(
+    worker = app.Worker(
         queues=[queue_of(lane)],
         pool_cls=TaskPool,
         concurrency=concurrency,
-        loglevel="WARNING",
+        redirect_stdouts=False,
         quiet=True,
         without_gossip=True,
         without_mingle=True,
         without_heartbeat=True,
-    ).start()
+    )
+    worker.install_platform_tweaks = lambda _: shift.end_on_signals()
+    worker.start()
 
 
 def run_scheduler() -> None:
     """Tick until SIGTERM or SIGINT."""
     settings = WorkerSettings()
+    logs.configure("scheduler", settings.log_level)
+    gc.freeze()  # collecting what is loaded would only delay the exit
     stop = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         # From another thread: a handler that interrupts `stop.wait` may find its lock held.

@@ -20,7 +20,10 @@ log = logging.getLogger(__name__)
 def tick(database: Database, broker: Broker, policy: Policy) -> None:
     schedule.close_due(database, BATCH)
     schedule.wake_campaigns(database, BATCH)
-    broker.publish(runs.start_due(database, policy, BATCH))
+    started = runs.start_due(database, policy, BATCH)
+    broker.publish(started)
+    for step in started:
+        log.info("run started", extra={"fields": {"run_id": step.run_id}})
     batches.adopt_orphans(database)
     sweep.expire_leases(database, policy, BATCH)
     unclaimed = sweep.take_unclaimed(database, policy, BATCH)

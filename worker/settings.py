@@ -1,6 +1,7 @@
 """How work is queued and retried. Web, worker and scheduler should be given the same values."""
 
 from datetime import timedelta
+from typing import Literal
 
 from pydantic import Field, field_validator
 
@@ -19,6 +20,12 @@ class WorkerSettings(DatabaseSettings):
     search_seconds: float = Field(default=TIME_LIMIT, gt=0, le=7 * 86_400)
     quick_seconds: float = Field(default=2, gt=0, le=7 * 86_400)
     tick_seconds: float = Field(default=0.1, gt=0, le=3600)
+    log_level: Literal["info", "warning", "error"] = "info"
+
+    @field_validator("log_level", mode="before")
+    @classmethod
+    def _any_case(cls, level: str) -> str:
+        return level.lower()
 
     @field_validator("broker_url")
     @classmethod

@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import copy_context
 from functools import partial
 
 from celery.exceptions import SoftTimeLimitExceeded
@@ -41,12 +42,17 @@ class Performer:
         try:
             claim = steps.claim(database, step, f"{socket.gethostname()}:{os.getpid()}", policy)
             if claim is not None:
+                began = time.monotonic()
                 with _heartbeat(database, claim, policy) as lost:
-                    return self._attempt(claim, lost, on_trial)
+                    released = self._attempt(claim, lost, on_trial)
+                fields = {"session_id": claim.session_id, "attempt": claim.attempt}
+                fields["ms"] = round(1000 * (time.monotonic() - began), 1)
+                log.info("step", extra={"fields": fields})
+                return released
         except ClaimLostError:
-            log.info("run %s, step %s: no longer ours, so its outcome is dropped", *step[:2])
+            log.info("the step is no longer ours, so its outcome is dropped")
         except OUTAGES as error:
-            log.warning("run %s, step %s: the database is away: %s", *step[:2], error)
+            log.warning("the database is away: %s", error)
         return []
 
     def _attempt(self, claim: Claim, lost: threading.Event, on_trial: bool) -> list[StepId]:
@@ -59,21 +65,27 @@ class Performer:
         except NotYetError:
             steps.postpone(database, claim, policy)
         except FolkmootError as error:
-            steps.fail(database, claim, str(error))
+            self._fail(claim, str(error))
         except (TimeoutError, SoftTimeLimitExceeded) as error:
             if on_trial and isinstance(error, TimeoutError):
                 return steps.move_to_slow_lane(database, claim, policy)
             limit = f"{settings.step_seconds:g} s"
-            steps.fail(database, claim, f"step {claim.name} ran past the time limit of {limit}")
+            self._fail(claim, f"step {claim.name} ran past the time limit of {limit}")
         except MemoryError:
             limit = f"{settings.step_megabytes} MB"
-            steps.fail(database, claim, f"step {claim.name} ran out of memory (limit {limit})")
+            self._fail(claim, f"step {claim.name} ran out of memory (limit {limit})")
         except CrashError as error:
+            log.warning("the attempt crashed: %s", str(error))
             steps.abandon(database, claim, str(error), policy)
         except Exception as error:
-            log.exception("run %s, step %s: attempt failed", claim.run_id, claim.name)
+            log.exception("the attempt crashed")
             steps.abandon(database, claim, f"unexpected {type(error).__name__}", policy)
         return []
+
+    def _fail(self, claim: Claim, reason: str) -> None:
+        """The reason may quote a ballot, so it is kept with the run and not logged."""
+        steps.fail(self._database, claim, reason)
+        log.warning("the run failed; its `error` says why")
 
     def _work(self, claim: Claim, lost: threading.Event, on_trial: bool) -> list[StepId]:
         """No transaction is open between reading the inputs and reporting."""
@@ -96,7 +108,7 @@ class Performer:
             if on_trial and isinstance(error, TimeoutError):
                 raise
             # The consensus needs only η, so it goes ahead without this part of the comparison.
-            log.warning("run %s: no result for %s alone: %r", claim.run_id, name, error)
+            log.warning("no result for this principle alone: %s", error)
             alone = None
         return steps.finish_presolve(database, claim, optimum, alone, policy)
 
@@ -115,9 +127,9 @@ def _heartbeat(database: Database, claim: Claim, policy: Policy) -> Iterator[thr
                 if not steps.renew(database, claim, policy):
                     lost.set()
             except OUTAGES as error:
-                log.warning("run %s: could not renew a lease: %s", claim.run_id, error)
+                log.warning("could not renew the lease: %s", error)
 
-    thread = threading.Thread(target=beat, name="heartbeat", daemon=True)
+    thread = threading.Thread(target=copy_context().run, args=[beat], name="heartbeat", daemon=True)
     thread.start()
     try:
         yield lost

@@ -63,8 +63,11 @@ class Process:
 
     def start(self):
         assert not self.running, f"{self.command} is already running"
+        self.popen = self._launch()
+
+    def _launch(self):
         with self.log.open("ab") as log:
-            self.popen = subprocess.Popen(
+            return subprocess.Popen(
                 self.command,
                 stdin=subprocess.DEVNULL,
                 stdout=log,

@@ -108,3 +108,13 @@ def _postgres_programs():
     if not installed:
         unavailable("PostgreSQL's initdb is not installed")
     return installed[-1].parent
+
+
+def server_settings(request, kind):
+    """The settings of an "embedded" stack, or of a "production" one on the shared servers."""
+    if kind == "embedded":
+        return {}
+    return {
+        "database_url": request.getfixturevalue("postgres").new_database(),
+        "broker_url": request.getfixturevalue("redis_server").new_database(),
+    }

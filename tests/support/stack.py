@@ -7,6 +7,7 @@ import subprocess
 
 import httpx
 
+from tests.support.forked import Forked
 from tests.support.processes import FOLKMOOT, Process, free_port
 
 
@@ -16,12 +17,13 @@ def api_client(url, key):
         headers={"Authorization": f"Bearer {key}"},
         timeout=60,
         trust_env=False,
+        verify=False,  # There is no TLS here, and loading certificates is slow.
     )
 
 
 def is_ready(url):
     try:
-        return httpx.get(f"{url}/readyz", trust_env=False).is_success
+        return httpx.get(f"{url}/readyz", trust_env=False, verify=False).is_success
     except httpx.TransportError:
         return False
 
@@ -53,7 +55,7 @@ class Stack:
 
     def __enter__(self):
         try:
-            self.command("migrate")
+            self._migrate()
             self.web = self.spawn("web", "--port", self.port, "--workers", 1)
             self.worker = self.spawn("worker", *self._worker_options)
             self.scheduler = self.spawn("scheduler")
@@ -80,8 +82,14 @@ class Stack:
 
     def spawn(self, role, *options):
         """Start one more process, which ends with the stack. Its output goes to `ROLE.log`."""
-        process = Process([FOLKMOOT, role, *options], self.folder / f"{role}.log", env=self.env)
+        process = self._process([FOLKMOOT, role, *options], self.folder / f"{role}.log")
         return self._cleanup.enter_context(process)
+
+    def _process(self, command, log):
+        return Process(command, log, env=self.env)
+
+    def _migrate(self):
+        self.command("migrate")
 
     def new_organiser(self):
         """A client holding the key of an organiser who owns nothing yet."""
@@ -104,3 +112,23 @@ class Stack:
                 database_url=self.env.get("FOLKMOOT_DATABASE_URL"),
             )
         )
+
+
+class ForkedStack(Stack):
+    """A stack that starts quickly enough for each test to break its own.
+
+    `prelude` is a picklable function that each role calls first. Keywords that `Stack` does not
+    know are settings: `lease_seconds=2`.
+    """
+
+    def __init__(self, folder, *, prelude=None, concurrency=2, lane=None, **settings):
+        env = {f"FOLKMOOT_{name.upper()}": str(value) for name, value in settings.items()}
+        super().__init__(folder, env=env, concurrency=concurrency, lane=lane)
+        self._prelude = prelude
+
+    def _process(self, command, log):
+        return Forked(command, log, self.env, self._prelude)
+
+    def _migrate(self):
+        migration = self.spawn("migrate")
+        assert migration.popen.wait(120) == 0, migration.output

@@ -1,0 +1,22 @@
+"""What the roles would each take seconds to import. Only the fork server imports this."""
+
+import gc
+import importlib
+import os
+
+from cli.worker import BLAS_THREADS
+
+os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
+for name in (
+    *(f"cli.{command}" for command in ("main", "migrate", "scheduler", "web")),
+    *(f"celery.{part}" for part in ("app.amqp", "apps.worker", "worker.consumer")),
+    *(f"sqlalchemy.dialects.{dialect}" for dialect in ("postgresql", "sqlite")),
+    "gunicorn.workers.gthread",
+    "kombu.transport.redis",
+    "psycopg",
+    "pytest",
+    "tests.support.forked",
+):
+    importlib.import_module(name)
+importlib.import_module("worker.solves").load_solvers()
+gc.freeze()

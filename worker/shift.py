@@ -1,0 +1,56 @@
+"""Stopping a Celery worker as soon as its steps are done.
+
+Celery's own warm shutdown sleeps through several polling intervals, even when idle. Nothing but a
+step under way is worth waiting for: the sweep publishes again any message that is dropped.
+"""
+
+import fcntl
+import os
+import signal
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from billiard.process import active_children
+from celery.worker import state
+
+
+class Shift:
+    """Made before the pool forks. The kernel frees its lock if a child dies at work."""
+
+    def __init__(self) -> None:
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the worker)
+        self._interrupted = False
+
+    @contextmanager
+    def at_work(self) -> Iterator[None]:
+        fcntl.lockf(self._file, fcntl.LOCK_SH)
+        try:
+            yield
+        finally:
+            fcntl.lockf(self._file, fcntl.LOCK_UN)
+
+    def end_on_signals(self) -> None:
+        """SIGTERM and SIGINT wait for the steps under way. A second SIGINT does not."""
+        for number in (signal.SIGTERM, signal.SIGINT):
+            signal.signal(number, self._stop)
+
+    def _stop(self, number: int, _frame: object) -> None:
+        if number == signal.SIGINT:
+            if self._interrupted:
+                _leave()
+            self._interrupted = True
+        state.should_stop = os.EX_OK  # Celery takes no more messages
+        threading.Thread(target=self._leave_when_idle, daemon=True).start()
+
+    def _leave_when_idle(self) -> None:
+        fcntl.lockf(self._file, fcntl.LOCK_EX)
+        _leave()
+
+
+def _leave() -> None:
+    for child in active_children():
+        with suppress(ProcessLookupError):
+            os.kill(child.pid, signal.SIGKILL)
+    os._exit(os.EX_OK)
