@@ -9,7 +9,7 @@ COMPILE := $(UV) pip compile pyproject.toml --quiet --universal --python-version
 	--custom-compile-command 'make lock'
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1
 
-.PHONY: run test lint bench lock
+.PHONY: run test lint bench bench-service lock
 
 # Serve the demo. Options for `folkmoot up` go in ARGS: make run ARGS='--port 8080'
 run: .venv/runtime.stamp
@@ -28,6 +28,10 @@ lint: .venv/dev.stamp
 # Cases to run go in ARGS: make bench ARGS=crowds
 bench: .venv/runtime.stamp
 	@$(ONE_THREAD) $(BIN)/python -m benchmarks.solver $(ARGS)
+
+# Needs PostgreSQL's and Redis's programs, and starts its own servers.
+bench-service: .venv/dev.stamp
+	@$(ONE_THREAD) $(BIN)/python -m benchmarks.service $(ARGS)
 
 # After changing the dependencies in pyproject.toml; needs uv. ARGS=--upgrade moves every pin.
 lock:

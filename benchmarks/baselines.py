@@ -1,7 +1,4 @@
-"""What the solver is measured against: plain CVXPY models, at the solvers' default tolerances.
-
-Both return the objective after every pre-solve and the re-weighted solve.
-"""
+"""What the solver is measured against: plain CVXPY models, at the solvers' default tolerances."""
 
 import cvxpy as cp
 import numpy as np
@@ -9,13 +6,17 @@ from scipy import sparse
 
 
 def stacked(matrices, principles, solver):
+    return _reweighted(*stacked_model(matrices, principles), solver)
+
+
+def stacked_model(matrices, principles):
     """The paper's model: r = A x − b, with one block of A for each pairwise ballot."""
     ballots, size, _ = matrices.shape
     b = matrices[:, ~np.eye(size, dtype=bool)].ravel()
     x = cp.Variable(size * (size - 1))
     r = sparse.vstack([sparse.eye(x.size)] * ballots, format="csr") @ x - b
     norms = [cp.norm(r, "inf" if name == "inf" else int(name)) for name in principles]
-    return _reweighted(norms, [x >= 1 / 9, x <= 9], solver)
+    return norms, [x >= 1 / 9, x <= 9]
 
 
 def tallied(tally, box, total, solver):
@@ -36,8 +37,10 @@ def tallied(tally, box, total, solver):
     return _reweighted(norms, feasible, solver)
 
 
-def _reweighted(norms, feasible, solver):
-    def least(cost):
-        return cp.Problem(cp.Minimize(cost), feasible).solve(solver=solver)
+def least(cost, feasible, solver):
+    return float(cp.Problem(cp.Minimize(cost), feasible).solve(solver=solver))
 
-    return least(sum(norm / least(norm) for norm in norms))
+
+def _reweighted(norms, feasible, solver):
+    """The objective after every pre-solve and the re-weighted solve."""
+    return least(sum(norm / least(norm, feasible, solver) for norm in norms), feasible, solver)

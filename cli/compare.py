@@ -5,8 +5,7 @@ import json
 
 from cli import inputs, outputs
 from cli.tables import comparison_text
-from folkmoot.pipeline import alone, blend, presolve_all
-from folkmoot.result import Comparison
+from folkmoot.comparison import side_by_side
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,11 +20,7 @@ def run(args: argparse.Namespace) -> int:
         print(inputs.describe(inputs.reading(args)))
         return 0
     problem = inputs.problem(args)
-    optima = presolve_all(problem)
-    found = Comparison(
-        alone={name: alone(problem, name, optimum) for name, optimum in optima.items()},
-        mix=blend(problem, optima),
-    )
+    found = side_by_side(problem)
     if picture:
         outputs.plot(args.plot, picture, found, problem.settings)
     print(json.dumps(found.to_dict(), indent=2) if args.json else comparison_text(found))

@@ -5,7 +5,7 @@ from typing import Any
 
 from folkmoot import pipeline
 from folkmoot.documents import Document
-from folkmoot.problem import TIME_LIMIT
+from folkmoot.problem import TIME_LIMIT, Problem
 from folkmoot.result import Comparison
 
 
@@ -13,7 +13,10 @@ def compare(
     document: Document | Mapping[str, Any], solver: str = "auto", *, time_limit: float = TIME_LIMIT
 ) -> Comparison:
     """The result under each of the document's principles alone, and under their mix."""
-    problem = pipeline.pose(document, solver, time_limit)
+    return side_by_side(pipeline.pose(document, solver, time_limit))
+
+
+def side_by_side(problem: Problem) -> Comparison:
     optima = pipeline.presolve_all(problem)
     alone = {name: pipeline.alone(problem, name, optimum) for name, optimum in optima.items()}
     return Comparison(alone=alone, mix=pipeline.blend(problem, optima))

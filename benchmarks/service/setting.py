@@ -1,0 +1,66 @@
+"""The servers, stacks and client that the cases share."""
+
+import itertools
+import json
+from contextlib import ExitStack, contextmanager
+from http.client import HTTPConnection
+
+from benchmarks import ballots
+from models.database import connect
+from models.settings import DatabaseSettings
+from tests.support.servers import Postgres, Redis
+from tests.support.stack import Stack
+
+KINDS = ("SQLite", "PostgreSQL")
+
+
+class Servers(ExitStack):
+    def __init__(self, folder):
+        super().__init__()
+        self.folder, self._numbers = folder, itertools.count()
+
+    def __enter__(self):
+        postgres = Postgres()
+        postgres.command.remove("--fsync=off")
+        self.postgres = self.enter_context(postgres)
+        self.redis = self.enter_context(Redis(self.folder))
+        return self
+
+    @contextmanager
+    def stack(self, kind):
+        """A new service with default settings, and a `database` of its own to look into."""
+        folder = self.folder / str(next(self._numbers))
+        folder.mkdir()
+        urls = {}
+        if kind == "PostgreSQL":
+            urls["database_url"] = self.postgres.new_database()
+            urls["broker_url"] = self.redis.new_database()
+        with Stack(folder, **urls) as stack:
+            stack.database = connect(DatabaseSettings(database_url=stack.database_url))
+            yield stack
+            stack.database.engine.dispose()
+
+
+class Client:
+    """One kept-alive connection. It costs far less than httpx, and so leaves the cores alone."""
+
+    def __init__(self, port, key):
+        self._connection = HTTPConnection("127.0.0.1", port, timeout=120)
+        self._headers = {"Authorization": f"Bearer {key}", "Content-Type": "application/json"}
+
+    def send(self, method, path, body=None, headers=None):
+        content = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
+        self._connection.request(method, f"/api/v1{path}", content, self._headers | (headers or {}))
+        self.reply = self._connection.getresponse()
+        data = self.reply.read()
+        if self.reply.status >= 400:
+            raise RuntimeError(f"{method} {path}: {self.reply.status} {data[:300]}")
+        return json.loads(data) if data else None
+
+
+def question(size, **fields):
+    return {"kind": "pairwise", "alternatives": ballots.names(size), **fields}
+
+
+def matrices(count, size, seed):
+    return [{"matrix": matrix} for matrix in ballots.pairwise(count, size, seed).tolist()]
