@@ -70,8 +70,9 @@ def add_method(parser: argparse.ArgumentParser) -> None:
 
 def reading(args: argparse.Namespace, session: Settings | None = None) -> Reading:
     """The file, read under the flags. What was assumed or left out goes to standard error."""
-    given = {name: getattr(args, name, None) for name in Options.model_fields}
-    options = parse(Options, {name: value for name, value in given.items() if value is not None})
+    flags = {name: getattr(args, name, None) for name in Options.model_fields}
+    given = {name: value for name, value in flags.items() if value is not None}
+    options = parse(Options, given) if given else None
     content = sys.stdin.buffer.read() if args.file == "-" else file_content(args.file)
     shown = ""
 

@@ -40,7 +40,8 @@ def read(
     called now and then with the number of rows read so far.
     """
     raw = content if isinstance(content, bytes) else content.read()
-    source = Source(raw, options or Options(), session, progress)
+    # The defaults need no validator, which takes milliseconds to build.
+    source = Source(raw, options or Options.model_construct(), session, progress)
     for name in FORMATS:
         module = importlib.import_module(f"{__name__}.{name}")
         if module.recognises(source):

@@ -10,10 +10,11 @@ from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import field_serializer
 
 from folkmoot import kinds
 from folkmoot.arrays import Floats, Ints
-from folkmoot.documents import Ballot, Settings
+from folkmoot.documents import Ballot, Document, Settings
 from folkmoot.errors import Fault
 from folkmoot.kinds.base import Judgements, Kind
 from folkmoot.principles.rules import needs_whole_ballots
@@ -139,3 +140,13 @@ class Packed(Sequence[Ballot]):
             principle=self.principles[index],
             **fields,
         )
+
+
+class LongDocument(Document):
+    """A document whose ballots stay packed, in a sequence that cannot be changed."""
+
+    ballots: Sequence[Ballot]  # type: ignore[assignment]
+
+    @field_serializer("ballots")
+    def _spelled_out(self, ballots: Sequence[Ballot]) -> list[Ballot]:
+        return list(ballots)

@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from pydantic import field_serializer
-
 from folkmoot.documents import Ballot, Document, Settings
 from folkmoot.tally import Tally
 
@@ -37,14 +35,6 @@ class Reading:
     def document(self) -> Document:
         if isinstance(self.ballots, list) or len(self) <= MOST_SPELLED_OUT:
             return Document.model_construct(**dict(self.settings), ballots=list(self.ballots))
+        from folkmoot.formats.packed import LongDocument
+
         return LongDocument.model_construct(**dict(self.settings), ballots=self.ballots)
-
-
-class LongDocument(Document):
-    """A document whose ballots stay packed, in a sequence that cannot be changed."""
-
-    ballots: Sequence[Ballot]  # type: ignore[assignment]
-
-    @field_serializer("ballots")
-    def _spelled_out(self, ballots: Sequence[Ballot]) -> list[Ballot]:
-        return list(ballots)
