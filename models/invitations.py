@@ -66,12 +66,18 @@ def invite(
     return issued
 
 
-def join(database: Database, visitor: Visitor, session_id: str) -> Issued:
-    """A token for somebody who has come by the public link of an open session."""
-    issued = Issued(secrets.token_hex(12), _new_token())
+def join(database: Database, visitor: Visitor, session_id: str, token: str | None = None) -> Issued:
+    """A token for somebody who has come by the public link of an open session.
+
+    Given an unguessable `token` to use, joining twice with it makes one participant.
+    """
+    issued = Issued(secrets.token_hex(12), token or _new_token())
     with database.write() as db:
         session = access.visit_session(db, visitor, session_id, lock=True)
         session.check_open()
+        holder = select(InvitationRow.participant).filter_by(digest=digest(issued.token))
+        if token and (joined := db.scalar(holder)):
+            return Issued(joined, token)
         throttle.spend(db, database.settings, session.id, visitor.address)
         db.add(
             InvitationRow(
