@@ -1,11 +1,13 @@
 """Tokens for one ballot each. Only a digest is stored, so a token is shown just once."""
 
+import base64
+import hmac
 import secrets
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Annotated, NamedTuple
 
 from pydantic import Field
-from sqlalchemy import delete, insert, select, update
+from sqlalchemy import delete, func, insert, select, update
 
 from folkmoot.documents import HEAVIEST, LIGHTEST, Name, Number
 from folkmoot.errors import InputError
@@ -19,6 +21,7 @@ from models.statements import Page, page
 from models.tables import BallotRow, InvitationRow, SessionRow
 
 MOST_AT_ONCE = 50_000
+TOKEN_BYTES = 24  # 192 random bits, which still make a small QR code
 
 
 class Invitee(Model):
@@ -36,21 +39,42 @@ class Listing(NamedTuple):
     voted: set[str]
 
 
-def invite(
-    database: Database, caller: Caller, session_id: str, invitees: Sequence[Invitee]
-) -> list[Issued]:
-    """Make a token for each. Inviting somebody again cancels their old token and sets a weight."""
+class Turnout(NamedTuple):
+    """Of those whom the organiser invited, leaving out anyone revoked before they voted."""
+
+    invited: int
+    voted: int
+
+
+def draw(invitees: Sequence[Invitee], seed: bytes) -> list[Issued]:
+    """The tokens and missing ids that follow from a seed, which is as secret as they are."""
     if len(invitees) > MOST_AT_ONCE:
         cause = f"invite at most {MOST_AT_ONCE:,} at once, not {len(invitees):,}"
         raise InputError.at(("participants",), cause)
-    weights: dict[str, float] = {}
+    issued: dict[str, Issued] = {}
     for index, invitee in enumerate(invitees):
-        participant = invitee.participant or secrets.token_hex(12)
-        if participant in weights:
+        drawn = hmac.digest(seed, str(index).encode(), "sha512")
+        participant = invitee.participant or drawn[-12:].hex()
+        if participant in issued:
             path = ("participants", index, "participant")
             raise InputError.at(path, f"{participant!r} is listed twice")
-        weights[participant] = invitee.weight
-    issued = [Issued(participant, _new_token()) for participant in weights]
+        issued[participant] = Issued(participant, _token(drawn[:TOKEN_BYTES]))
+    return list(issued.values())
+
+
+def invite(
+    database: Database,
+    caller: Caller,
+    session_id: str,
+    invitees: Sequence[Invitee],
+    seed: bytes | None = None,
+) -> list[Issued]:
+    """Make a token for each. Inviting somebody again cancels their old token and sets a weight.
+
+    Whoever gives a `seed` can `draw` the same tokens again.
+    """
+    issued = draw(invitees, seed or secrets.token_bytes(32))
+    weights = {who: each.weight for (who, _), each in zip(issued, invitees, strict=True)}
     rows = [
         {"session_id": session_id, "participant": who, "digest": digest(token), "weight": weight}
         for (who, token), weight in zip(issued, weights.values(), strict=True)
@@ -71,7 +95,7 @@ def join(database: Database, visitor: Visitor, session_id: str, token: str | Non
 
     Given an unguessable `token` to use, joining twice with it makes one participant.
     """
-    issued = Issued(secrets.token_hex(12), token or _new_token())
+    issued = Issued(secrets.token_hex(12), token or _token(secrets.token_bytes(TOKEN_BYTES)))
     with database.write() as db:
         session = access.visit_session(db, visitor, session_id, lock=True)
         session.check_open()
@@ -111,9 +135,37 @@ def list_page(
         return Listing(found, set(db.scalars(voters)))
 
 
-def _new_token() -> str:
-    """192 random bits, which still make a small QR code."""
-    return f"fi_{secrets.token_urlsafe(24)}"
+def find(
+    database: Database, caller: Caller, session_id: str, participants: Iterable[str]
+) -> dict[str, InvitationRow]:
+    """The invitations that any of these people have."""
+    with database.read() as db:
+        own = select(InvitationRow).filter_by(
+            session_id=access.find_session(db, caller, session_id).id
+        )
+        return {
+            row.participant: row
+            for names in ledger.chunks(participants)
+            for row in db.scalars(own.where(InvitationRow.participant.in_(names)))
+        }
+
+
+def turnout(database: Database, caller: Caller, session_id: str) -> Turnout:
+    theirs = (BallotRow.session_id == InvitationRow.session_id) & (
+        BallotRow.participant == InvitationRow.participant
+    )
+    counts = select(func.count(), func.count(BallotRow.participant))
+    counts = counts.outerjoin_from(InvitationRow, BallotRow, theirs).where(
+        ~InvitationRow.by_link,
+        InvitationRow.digest.is_not(None) | BallotRow.participant.is_not(None),
+    )
+    with database.read() as db:
+        session = access.find_session(db, caller, session_id)
+        return Turnout(*db.execute(counts.where(InvitationRow.session_id == session.id)).one())
+
+
+def _token(bits: bytes) -> str:
+    return f"fi_{base64.urlsafe_b64encode(bits).decode()}"
 
 
 def _reweigh(db: Db, session: SessionRow, weights: dict[str, float]) -> None:
