@@ -2,17 +2,31 @@
 
 from flask import Flask
 
-from web.pages import assets, errors, formatting, front, languages, security
+from web.pages import (
+    assets,
+    ballot,
+    errors,
+    formatting,
+    front,
+    languages,
+    own_ballot,
+    results,
+    security,
+    wording,
+)
 
 BLUEPRINTS = (
     assets.blueprint,
     front.blueprint,
+    ballot.blueprint,
+    own_ballot.blueprint,
+    results.blueprint,
 )
 
 
 def install(app: Flask) -> None:
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    for part in (languages, security, formatting, errors):
+    for part in (languages, security, formatting, wording, errors):
         part.install(app)
     for blueprint in BLUEPRINTS:
         app.register_blueprint(blueprint)

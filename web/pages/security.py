@@ -2,10 +2,11 @@
 
 import base64
 import hashlib
+import hmac
 import re
 from contextlib import suppress
 
-from flask import Flask, Request, Response, current_app, request
+from flask import Flask, Request, Response, current_app, request, session
 from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
 from flask_wtf.csrf import CSRFError, generate_csrf, validate_csrf
 from itsdangerous import URLSafeTimedSerializer
@@ -60,6 +61,13 @@ def csrf_field() -> Markup:
     )
 
 
+def browser_token(session_id: str) -> str:
+    """The token that this browser joins an open session with: the same on a double click."""
+    generate_csrf(secret_key())  # gives the browser its random value, if it has none
+    message = f"join {session_id} {session['csrf_token']}".encode()
+    return f"fi_{hmac.digest(secret_key().encode(), message, 'sha256').hex()}"
+
+
 class _Cookie(SecureCookieSessionInterface):
     """Flask's signed cookie, which asks for the key only where there is something to sign."""
 
@@ -106,11 +114,11 @@ def _policy(response: Response) -> str:
     if is_page():
         return f"{_OURS}; img-src 'self'; script-src 'self'"
     if _section() == "docs" and response.mimetype == "text/html" and response.is_sequence:
-        # Swagger UI starts from one inline script, which is allowed by its hash.
+        # Swagger UI has inline styles, and starts from one inline script, allowed by its hash.
         scripts = re.findall(rb"<script>(.*?)</script>", response.get_data(), re.DOTALL)
         digests = (base64.b64encode(hashlib.sha256(each).digest()).decode() for each in scripts)
         hashes = " ".join(f"'sha256-{digest}'" for digest in digests)
-        return f"{_OURS}; img-src 'self' data:; script-src 'self' {hashes}"
+        return f"{_OURS} 'unsafe-inline'; img-src 'self' data:; script-src 'self' {hashes}"
     # A chart that is opened by itself carries its own styles.
     drawn = response.mimetype == "image/svg+xml"
     return f"{_NOTHING}; style-src 'unsafe-inline'" if drawn else _NOTHING

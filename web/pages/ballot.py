@@ -1,0 +1,157 @@
+"""Coming in by an invitation or the public link, and casting a ballot."""
+
+from flask import Blueprint, Response, flash, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+from flask_wtf.csrf import CSRFError
+
+from folkmoot.documents import Ballot, parse
+from folkmoot.errors import FolkmootError, InputError
+from models import ballots, invitations
+from models.access import Participant
+from models.columns import Json
+from models.database import OUTAGES
+from models.errors import ConflictError, ForbiddenError, NotFoundError
+from models.keys import digest
+from web import problems
+from web.addresses import client_address
+from web.pages import callers, errors, kinds, own_ballot, security, visits
+from web.pages.kinds.base import Faults, Fields, Paper
+from web.pages.visits import Visit
+from web.service import service
+
+blueprint = Blueprint("ballot", __name__)
+
+
+@blueprint.get("/i/<token>")
+def enter(token: str) -> ResponseReturnValue:
+    """Mail scanners open links, so this only moves the token from the address into a cookie."""
+    voter = callers.identify(token)
+    if not isinstance(voter, Participant):
+        advice = _("It may be incomplete, cancelled or replaced. Ask the organiser for a new one.")
+        return errors.page(404, _("This invitation does not work"), advice)
+    callers.remember(voter.session_id, token)
+    return redirect(url_for(".show", session_id=voter.session_id), 303)
+
+
+@blueprint.get("/s/<session_id>")
+def show(session_id: str) -> Response:
+    """The form, or the ballot that has been cast until `?page=` asks to change it."""
+    visit = visits.begin(session_id)
+    paper = kinds.of(visit.session.settings, visit.ballot)
+    can_fill = visit.session.phase == "open" or not visit.may_vote
+    if not can_fill or (visit.ballot and "page" not in request.args):
+        return own_ballot.overview(visit, paper)
+    return _form(visit, paper, _filled(paper))
+
+
+@blueprint.post("/s/<session_id>")
+def cast(session_id: str) -> ResponseReturnValue:
+    visit = visits.begin(session_id)
+    if not visit.may_vote:
+        raise ForbiddenError("Only somebody with an invitation can vote.")
+    paper = kinds.of(visit.session.settings, visit.ballot)
+    if request.form.get("question") != _question(visit):
+        return _start_again(visit, paper)
+    if request.form.get("holder") != _holder(visit):
+        refusal = _("This browser now holds another invitation. Send again only if it is yours.")
+        return _form(visit, paper, request.form, 409, refusal)
+
+    faults: Faults = {}
+    judgements = paper.read(request.form, _page(paper), faults)
+    onward = request.form.get("go", type=int)
+    if faults:
+        return _form(visit, paper, request.form, 422, faults=faults)
+    if judgements:
+        try:
+            _store(visit, judgements)
+        except (FolkmootError, *OUTAGES) as error:
+            return _form(visit, paper, request.form, *_refusal(error))
+        flash(_("Your answers so far are saved.") if onward else _("Your ballot is saved."))
+    elif visit.ballot or not onward:
+        return _form(visit, paper, request.form, 422, _("Your ballot is empty. Give an answer."))
+    return redirect(url_for(".show", session_id=session_id, page=onward), 303)
+
+
+@blueprint.errorhandler(CSRFError)
+def offer_again(error: CSRFError) -> Response:
+    """A phone may drop its cookies while a ballot lies open. The answers are not lost by that."""
+    try:
+        visit = visits.begin((request.view_args or {})["session_id"])
+    except NotFoundError:
+        return errors.render(error)
+    paper = kinds.of(visit.session.settings, visit.ballot)
+    if request.form.get("question") != _question(visit):
+        return errors.render(error)
+    refusal = _("The form had expired. Allow cookies, check your answers and send them again.")
+    return _form(visit, paper, request.form, 400, refusal)
+
+
+def _store(visit: Visit, judgements: Json) -> None:
+    database, session = service().database, visit.session
+    principle = visit.ballot.principle if visit.ballot else None
+    if session.settings.principles_from == "participants":
+        principle = request.form.get("principle") or None
+    ballot = parse(Ballot, {**judgements, "principle": principle})
+    voter = visit.voter
+    if voter is None:
+        ballots.check(session.settings, ballot)  # so that a refused ballot leaves nobody behind
+        token = security.browser_token(session.id)
+        joined = invitations.join(database, callers.visitor(), session.id, token)
+        callers.remember(session.id, token)
+        voter = Participant(session.id, joined.participant, digest(token), client_address())
+    ballots.cast(database, voter, session.id, voter.participant, ballot)
+
+
+def _refusal(error: Exception) -> tuple[int, str]:
+    status = problems.render(error).status_code
+    if isinstance(error, ConflictError):
+        return status, _("Voting is not open.")
+    if isinstance(error, InputError):
+        return status, _("This vote cannot take that ballot. Please tell the organiser.")
+    return status, "{}. {}".format(*errors.explain(status))
+
+
+def _start_again(visit: Visit, paper: Paper) -> Response:
+    """The fields are numbered, so answers to the old question might land on other options."""
+    refusal = _("The organiser has changed the question. Please answer it again.")
+    return _form(visit, paper, _filled(paper), 409, refusal)
+
+
+def _form(
+    visit: Visit,
+    paper: Paper,
+    fields: Fields,
+    status: int = 200,
+    refusal: str | None = None,
+    faults: Faults | None = None,
+) -> Response:
+    return visit.render(
+        f"ballot/{paper.settings.kind}.html",
+        status,
+        paper=paper,
+        page=_page(paper),
+        fields=fields,
+        refusal=refusal,
+        faults=faults or {},
+        stamps={"question": _question(visit), "holder": _holder(visit)},
+    )
+
+
+def _filled(paper: Paper) -> Fields:
+    principle = paper.stored.principle if paper.stored else None
+    return {**paper.filled(_page(paper)), "principle": principle or ""}
+
+
+def _page(paper: Paper) -> int:
+    return min(max(request.args.get("page", 1, type=int), 1), paper.pages)
+
+
+def _question(visit: Visit) -> str:
+    return digest(visit.session.settings.counting_key)[:16]
+
+
+def _holder(visit: Visit) -> str:
+    """Tells whether a form was filled in for the ballot that the browser holds now."""
+    held = visit.voter.digest if visit.voter else digest(security.browser_token(visit.session.id))
+    return digest(held)[:16]

@@ -1,0 +1,19 @@
+"""How each kind of ballot is asked and shown. A new one is a module, a template and an entry."""
+
+from folkmoot.documents import Ballot, Settings
+from web.pages.kinds.allocation import Allocation
+from web.pages.kinds.base import Paper
+from web.pages.kinds.pairwise import Pairwise
+from web.pages.kinds.ranking import Ranking
+from web.pages.kinds.rating import Rating
+
+PAPERS: dict[str, type[Paper]] = {
+    "pairwise": Pairwise,
+    "ranking": Ranking,
+    "rating": Rating,
+    "allocation": Allocation,
+}
+
+
+def of(settings: Settings, stored: Ballot | None = None) -> Paper:
+    return PAPERS[settings.kind](settings, stored)

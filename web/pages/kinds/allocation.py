@@ -1,0 +1,36 @@
+"""Points shared among the alternatives. A ballot that misses the total is scaled to it."""
+
+from flask_babel import gettext as _
+
+from folkmoot.kinds.allocation import MOST_POINTS
+from models.columns import Json
+from web.pages.formatting import number
+from web.pages.kinds.base import Faults, Fields, Span
+from web.pages.kinds.scored import Scored
+
+
+class Allocation(Scored):
+    @property
+    def total(self) -> float:
+        return self.kind.box[1]
+
+    def read(self, fields: Fields, page: int, faults: Faults) -> Json | None:
+        rule = _("Write a number of points, 0 or more.")
+        scores = self.numbers(fields, Span(0, MOST_POINTS), faults, rule)
+        return {"scores": scores} if any(scores.values()) else None
+
+    def answers(self) -> list[tuple[str, str]]:
+        """With what each amount counts as, where scaling changes it."""
+        counted, answers = self.own_scores(), []
+        for name, points in self.given.items():
+            said, scaled = number(points), number(counted[name].low)
+            both = _("%(points)s, counted as %(scaled)s", points=said, scaled=scaled)
+            answers.append((self.label(name), said if said == scaled else both))
+        return answers
+
+    def about_scores(self) -> str:
+        total = number(self.total)
+        return str(_("Each score is the option’s share of the %(total)s points.", total=total))
+
+    def about_distances(self) -> str:
+        return str(_("Distances are in points."))

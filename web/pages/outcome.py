@@ -1,0 +1,162 @@
+"""A result made ready for the templates in `results/`. It needs no session and solves nothing."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from folkmoot.documents import Ballot, Settings
+from folkmoot.result import Residuals, Result
+from models.columns import Json
+from models.milestones import Milestone
+from web.pages import kinds, wording
+from web.pages.formatting import MISSING
+from web.pages.kinds.base import Paper, Span
+
+MOST_LINES = 5
+MOST_FINER = 4  # decimal places added to tell close scores apart
+
+
+class Row(NamedTuple):
+    name: str
+    label: str
+    place: int | None  # None where nobody judged it
+    tied: bool
+    score: str
+    length: float  # of its bar, from 0 to 100
+
+
+class Box(NamedTuple):
+    """A boxplot. `at` has the least, the quartiles and the greatest, from 0 to 100."""
+
+    principle: str | None  # None for the consensus itself
+    residuals: Residuals
+    at: list[float]
+
+
+class Line(NamedTuple):
+    label: str
+    points: str  # of a polyline in a square of side 100
+    scores: list[str]
+
+
+class History(NamedTuple):
+    ballots: list[int]
+    lines: list[Line]
+    top: str
+    bottom: str
+
+
+class Beside(NamedTuple):
+    label: str
+    own: str
+    own_length: float
+    score: str
+    length: float
+
+
+@dataclass(frozen=True)
+class Shown:
+    paper: Paper
+    result: Result
+    tiers: list[list[str]]  # of labels
+    rows: list[Row]
+    warnings: list[str]
+    boxes: list[Box]
+    furthest: float  # the end of the boxplots' axis
+    alone: dict[str, dict[str, Row]]  # by principle, and then by alternative
+    history: History | None
+    beside: list[Beside] | None  # None unless the reader has a ballot
+
+
+def present(
+    settings: Settings,
+    mix: Json,
+    alone: Mapping[str, Json] | None = None,
+    milestones: Sequence[Milestone] = (),
+    own: Ballot | None = None,
+) -> Shown:
+    paper, result = kinds.of(settings, own), Result.model_validate(mix)
+    others = {name: Result.model_validate(each) for name, each in (alone or {}).items()}
+    if others.keys() == result.principles.keys() and len(others) == 1:
+        others = {}  # it would only repeat the consensus
+    rows = _rows(paper, result)
+    spreads = {None: result.residuals} | {name: each.residuals for name, each in others.items()}
+    furthest = max(each.max or 0.0 for each in spreads.values())
+    return Shown(
+        paper=paper,
+        result=result,
+        tiers=[[paper.label(name) for name in tier] for tier in result.ranking],
+        rows=rows,
+        warnings=[wording.warning(notice) for notice in result.warnings],
+        boxes=[_box(name, each, furthest) for name, each in spreads.items() if each.count],
+        furthest=furthest,
+        alone={
+            name: {row.name: row for row in _rows(paper, each)} for name, each in others.items()
+        },
+        history=_history(paper, rows, milestones),
+        beside=_beside(paper, result, rows) if own else None,
+    )
+
+
+def _along(axis: Span, value: float | None) -> float:
+    """Where a value lies on an axis, from 0 to 100."""
+    if value is None or axis.high - axis.low < 1e-9:
+        return 0.0
+    return round(100 * min(max((value - axis.low) / (axis.high - axis.low), 0), 1), 1)
+
+
+def _rows(paper: Paper, result: Result) -> list[Row]:
+    """Best first. Scores get as many decimals as it takes for only ties to read the same."""
+    scores = result.scores or {}
+    heads = [scores[tier[0]] for tier in result.ranking]
+    for finer in range(MOST_FINER + 1):
+        texts = [paper.score(head, finer) for head in heads]
+        if len(set(texts)) == len(texts):
+            break
+    axis = paper.axis(max(filter(None, heads), default=0.0))
+    rows: list[Row] = []
+    for tier, head, text in zip(result.ranking, heads, texts, strict=True):
+        standing = len(rows) + 1, len(tier) > 1, text, _along(axis, head)
+        rows += [Row(name, paper.label(name), *standing) for name in tier]
+    unscored = (name for name in result.alternatives if scores.get(name) is None)
+    return rows + [Row(name, paper.label(name), None, False, MISSING, 0.0) for name in unscored]
+
+
+def _box(name: str | None, spread: Residuals, furthest: float) -> Box:
+    marks = spread.min, spread.q1, spread.median, spread.q3, spread.max
+    return Box(name, spread, [_along(Span(0, furthest), mark) for mark in marks])
+
+
+def _history(paper: Paper, rows: list[Row], milestones: Sequence[Milestone]) -> History | None:
+    leaders = [row for row in rows[:MOST_LINES] if row.place]
+    tracks = [[each.scores.get(row.name) for each in milestones] for row in leaders]
+    values = [value for track in tracks for value in track if value is not None]
+    if len(milestones) < 2 or not values:
+        return None
+    ballots = [each.ballots for each in milestones]
+    across, up = Span(ballots[0], ballots[-1]), paper.axis(max(values))
+    lines = []
+    for row, track in zip(leaders, tracks, strict=True):
+        points = (
+            f"{_along(across, count)},{100 - _along(up, value):.1f}"
+            for count, value in zip(ballots, track, strict=True)
+            if value is not None
+        )
+        lines.append(Line(row.label, " ".join(points), list(map(paper.score, track))))
+    return History(ballots, lines, paper.score(up.high), paper.score(up.low))
+
+
+def _beside(paper: Paper, result: Result, rows: list[Row]) -> list[Beside]:
+    own, scores = paper.own_scores(), result.scores or {}
+    if not own:
+        return []
+    axis = paper.axis(max([span.high for span in own.values()] + [*filter(None, scores.values())]))
+    beside = []
+    for row in rows:
+        span = own.get(row.name)
+        text = "–".join(dict.fromkeys(map(paper.score, span))) if span else MISSING
+        length = _along(axis, sum(span) / 2 if span else None)
+        beside.append(
+            Beside(row.label, text, length, row.score, _along(axis, scores.get(row.name)))
+        )
+    return beside

@@ -1,0 +1,76 @@
+"""A ballot after it is cast: seeing it, checking its receipt, and taking it back."""
+
+import re
+from contextlib import suppress
+
+from flask import Blueprint, Response, flash, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from models import ballots, erasure
+from models.access import Participant
+from models.errors import ForbiddenError, NotFoundError
+from web.pages import callers, visits
+from web.pages.kinds.base import Paper
+from web.pages.visits import Visit
+from web.service import service
+
+blueprint = Blueprint("own_ballot", __name__, url_prefix="/s/<session_id>")
+
+
+def overview(visit: Visit, paper: Paper) -> Response:
+    return visit.render("ballot/overview.html", paper=paper)
+
+
+@blueprint.get("/receipt")
+def receipt(session_id: str) -> Response:
+    visit = visits.begin(session_id)
+    given = request.args.get("receipt", "")
+    code, counted = re.sub(r"[\s-]", "", given), None
+    if code.isascii() and code.isalnum():
+        with suppress(NotFoundError):
+            counted = ballots.is_counted(service().database, visit.caller, session_id, code)
+    return visit.render("ballot/receipt.html", given=given, counted=counted)
+
+
+@blueprint.route("/withdraw", methods=["GET", "POST"])
+def withdraw(session_id: str) -> ResponseReturnValue:
+    visit, voter = _as_voter(session_id)
+    if request.method != "POST":
+        return visit.render("ballot/withdraw.html")
+    with suppress(NotFoundError):  # a double click
+        ballots.withdraw(service().database, voter, session_id, voter.participant)
+    flash(_("Your ballot is withdrawn."))
+    return redirect(url_for("ballot.show", session_id=session_id), 303)
+
+
+@blueprint.route("/erase", methods=["GET", "POST"])
+def erase(session_id: str) -> ResponseReturnValue:
+    visit, voter = _as_voter(session_id)
+    if request.method != "POST":
+        return visit.render("ballot/erase.html")
+    erasure.erase(service().database, voter, session_id, voter.participant)
+    return _leave(visit, _("Your ballot and your invitation are erased."))
+
+
+@blueprint.route("/forget", methods=["GET", "POST"])
+def forget(session_id: str) -> ResponseReturnValue:
+    visit, _voter = _as_voter(session_id)
+    if request.method != "POST":
+        return visit.render("ballot/forget.html")
+    return _leave(visit, _("This browser has forgotten you. A ballot that you sent still counts."))
+
+
+def _as_voter(session_id: str) -> tuple[Visit, Participant]:
+    visit = visits.begin(session_id)
+    if visit.voter is None:
+        raise ForbiddenError("This browser holds no ballot in this session.")
+    return visit, visit.voter
+
+
+def _leave(visit: Visit, message: str) -> ResponseReturnValue:
+    callers.forget(visit.session.id)
+    flash(message)
+    if visit.session.access == "open":
+        return redirect(url_for("ballot.show", session_id=visit.session.id), 303)
+    return redirect(url_for("front.show"), 303)

@@ -1,0 +1,51 @@
+"""A browser's visit to one session: who is there, and the ballot that they hold."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+from flask import Response, make_response, render_template
+
+from folkmoot.documents import Ballot, parse
+from models import ballots, sessions, visibility
+from models.access import Caller, Participant
+from models.errors import NotFoundError
+from models.tables import BallotRow, SessionRow
+from models.visibility import Sight
+from web.pages import callers
+from web.service import service
+
+
+@dataclass(frozen=True)
+class Visit:
+    caller: Caller  # who looks, which may be the organiser
+    voter: Participant | None  # whose token the browser holds
+    session: SessionRow
+
+    @property
+    def sight(self) -> Sight:
+        return visibility.sight(service().settings, self.caller, self.session)
+
+    @property
+    def may_vote(self) -> bool:
+        return self.voter is not None or self.session.access == "open"
+
+    @cached_property
+    def row(self) -> BallotRow | None:
+        with suppress(NotFoundError):
+            if voter := self.voter:
+                return ballots.read(service().database, voter, voter.session_id, voter.participant)
+        return None
+
+    @cached_property
+    def ballot(self) -> Ballot | None:
+        return parse(Ballot, self.row.content) if self.row else None
+
+    def render(self, template: str, status: int = 200, **context: object) -> Response:
+        return make_response(render_template(template, visit=self, **context), status)
+
+
+def begin(session_id: str) -> Visit:
+    caller = callers.caller(session_id)
+    voter = caller if isinstance(caller, Participant) else callers.participant(session_id)
+    return Visit(caller, voter, sessions.read(service().database, caller, session_id))

@@ -1,0 +1,96 @@
+"""The library's principles and warnings, in the reader's language."""
+
+from typing import NamedTuple
+
+from flask import Flask
+from flask_babel import gettext as _
+
+from folkmoot import principles
+from folkmoot.principles.base import Principle
+from folkmoot.principles.norm import Norm
+from folkmoot.principles.tail import Tail
+from folkmoot.result import Notice
+from web.pages.formatting import number, percent
+
+
+class Words(NamedTuple):
+    title: str
+    sentence: str
+
+
+def install(app: Flask) -> None:
+    app.add_template_global(principle)
+
+
+def principle(name: str) -> Words:
+    """In English they are the library's own words, which a test holds them to."""
+    found = principles.named(name)
+    match found:
+        case Principle(name="1"):
+            return Words(
+                _("Serve the majority"),
+                _("Keeps the total disagreement small, even if a few lose a lot."),
+            )
+        case Principle(name="2"):
+            return Words(
+                _("Spread disagreement evenly"),
+                _("Prefers many small disagreements to a few large ones, as an average does."),
+            )
+        case Principle(name="inf"):
+            return Words(
+                _("Protect the furthest view"),
+                _("Keeps the single largest disagreement small, however few people it concerns."),
+            )
+        case Principle(name="worst-off"):
+            return Words(
+                _("Protect the worst-off person"),
+                _("Adds up each person's disagreements, and keeps the largest total small."),
+            )
+        case Principle(name="equity"):
+            return Words(
+                _("Share the burden equally"),
+                _("Makes everyone give way by about as much, even if that means more for all."),
+            )
+        case Norm(p=p):
+            power = number(p, 9)
+            return Words(
+                _("Weigh large disagreements to the power %(power)s", power=power),
+                _(
+                    "Counts each disagreement to the power %(power)s: the higher the power, the "
+                    "more a few large ones outweigh many small ones.",
+                    power=power,
+                ),
+            )
+        case Tail(percent=size):
+            share = percent(size / 100, 9)
+            return Words(
+                _("Protect the %(share)s furthest away", share=share),
+                _(
+                    "Keeps the largest %(share)s of disagreements small on average, so that "
+                    "minorities count but no single voice decides.",
+                    share=share,
+                ),
+            )
+        case _:
+            return Words(found.title, found.sentence)
+
+
+def warning(notice: Notice) -> str:
+    known: dict[str, str] = {
+        "no_ballots": _("There are no ballots yet."),
+        "unjudged_cells": _("Some questions were answered by nobody, so they are left empty."),
+        "disconnected": _(
+            "The options fall into groups that nobody has compared with one another, so they "
+            "cannot be ranked."
+        ),
+        "ties": _("Options with the same score share a place."),
+        "extremes_decide": _(
+            "One principle listens only to the most extreme answers, and it has pulled all the "
+            "scores close together."
+        ),
+        "time_limit": _(
+            "The calculation ran out of time. This is the best result it found, and a better one "
+            "may exist."
+        ),
+    }
+    return known.get(notice.code, notice.message)
