@@ -41,6 +41,7 @@ def configure(role: str, level: str) -> None:
     logging.basicConfig(handlers=[handler], level=max(least, logging.WARNING), force=True)
     for name in OURS:
         logging.getLogger(name).setLevel(least)
+    logging.captureWarnings(True)  # or Celery would, later, and log their text
     warnings.showwarning = lambda _, kind, file, line, *__: log.warning(
         "%s at %s:%s", kind.__name__, file, line
     )

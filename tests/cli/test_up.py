@@ -65,16 +65,11 @@ class TestWhileServing:
         with Up(folder, "--data-dir", "a b/ä", env={"FOLKMOOT_ADMIN_TOKEN": cls.TOKEN}) as up:
             yield up
 
-    def test_killed_children_come_back_and_solve(self, up):
-        killed = [up.child(role) for role in ("web", "worker", "scheduler")]
-        forks = [fork for child in killed for fork in child.children()]
-        for child in killed:
-            child.kill()
-        wait_for(lambda: not any(map(is_alive, forks)), "their forks to be cleared")
+    def test_it_solves_and_says_nothing_more(self, up):
         with up.client(self.TOKEN) as client:
             path = f"/sessions/{client.post('/sessions', json=SESSION).json()['id']}/consensus"
             wait_for(lambda: client.get(path).json()["state"] == "fresh", "a consensus")
-        assert "worker was killed by signal 9" in up.output
+        assert up.output.endswith("Ctrl-C stops it.\n")
         assert "the wrong package" not in up.output
 
     def test_the_admin_token_works_and_is_never_printed(self, up):

@@ -95,11 +95,18 @@ class Stack:
         """A client holding the key of an organiser who owns nothing yet."""
         from models.keys import create_key
 
-        database = self._database()
-        with database.write() as db:
+        with self.database() as database, database.write() as db:
             _, key = create_key(db, f"organiser-{secrets.token_hex(4)}")
-        database.engine.dispose()
         return self._cleanup.enter_context(api_client(self.url, key))
+
+    @contextlib.contextmanager
+    def database(self):
+        """A connection of the test's own."""
+        database = self._database()
+        try:
+            yield database
+        finally:
+            database.engine.dispose()
 
     def _database(self):
         # Imported late, so that the library's tests never load SQLAlchemy.

@@ -5,8 +5,6 @@ import random
 
 from sqlalchemy import select
 
-from models.database import connect
-from models.settings import DatabaseSettings
 from models.tables import RunRow, StepRow
 
 
@@ -25,9 +23,6 @@ def crowd(alternatives, people, **fields):
 
 def stored_steps(stack, path):
     """The rows of a session's steps, oldest first."""
-    database = connect(DatabaseSettings(database_url=stack.database_url))
     query = select(StepRow).join(RunRow).where(RunRow.session_id == path.split("/")[-1])
-    with database.read() as db:
-        steps = db.scalars(query.order_by(RunRow.id, StepRow.position)).all()
-    database.engine.dispose()
-    return steps
+    with stack.database() as database, database.read() as db:
+        return db.scalars(query.order_by(RunRow.id, StepRow.position)).all()

@@ -5,7 +5,8 @@ import random
 
 import pytest
 
-from tests.support.stack import Stack
+from tests.support.servers import server_settings
+from tests.support.stack import ForkedStack
 from tests.support.waiting import wait_for
 from tests.web.calls import ballot, create, run, settled
 from tests.worker.cases import crowd, stored_steps
@@ -17,17 +18,11 @@ EQUITY = {"principles": {"1": 1, "equity": 1}}
 
 @pytest.fixture(params=["embedded", "production"])
 def start_stack(request, tmp_path):
-    urls = {}
-    if request.param == "production":
-        urls["database_url"] = request.getfixturevalue("postgres").new_database()
-        urls["broker_url"] = request.getfixturevalue("redis_server").new_database()
+    urls = server_settings(request, request.param)
     with contextlib.ExitStack() as cleanup:
-
-        def start(**settings):
-            env = {f"FOLKMOOT_{name.upper()}": str(value) for name, value in settings.items()}
-            return cleanup.enter_context(Stack(tmp_path, env=env, concurrency=1, **urls))
-
-        yield start
+        yield lambda **settings: cleanup.enter_context(
+            ForkedStack(tmp_path, concurrency=1, **urls, **settings)
+        )
 
 
 def solves_a_small_session(client):
@@ -78,9 +73,8 @@ def test_a_solve_out_of_memory_fails_with_a_reason(start_stack):
 
 
 def test_deleting_a_session_frees_the_process_that_solves_it(tmp_path):
-    env = {"FOLKMOOT_LEASE_SECONDS": "2"}
-    env |= {f"FOLKMOOT_{limit}_SECONDS": "300" for limit in ("QUICK", "SEARCH")}
-    with Stack(tmp_path, env=env, concurrency=1, lane="quick") as stack:
+    limits = {"lease_seconds": 2, "quick_seconds": 300, "search_seconds": 300}
+    with ForkedStack(tmp_path, **limits, concurrency=1, lane="quick") as stack:
         path = create(stack.client, HARD, constraints=None, **EQUITY)
         wait_for(lambda: running(stack, path) == [("eta:equity", "quick")], interval=0.1)
         stack.client.delete(path)
@@ -88,8 +82,8 @@ def test_deleting_a_session_frees_the_process_that_solves_it(tmp_path):
 
 
 def test_a_search_cut_short_warns_and_each_lane_may_have_its_own_worker(tmp_path):
-    env = {"FOLKMOOT_SEARCH_SECONDS": "0.01", "FOLKMOOT_QUICK_SECONDS": "60"}
-    with Stack(tmp_path, env=env, concurrency=1, lane="quick") as stack:
+    limits = {"search_seconds": 0.01, "quick_seconds": 60}
+    with ForkedStack(tmp_path, **limits, concurrency=1, lane="quick") as stack:
         client = stack.client
         path = create(client, crowd(6, 12, constraints=None, **EQUITY))
         result = settled(client, path)["result"]

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.support.stack import Stack
+from tests.support.stack import ForkedStack
 from tests.web.calls import LYCKSELE, create, run, settled
 from tests.worker.cases import crowd, stored_steps
 
@@ -67,9 +67,7 @@ def test_presolves_overlap_in_different_processes_and_the_final_step_follows_onc
 
 
 def test_a_worker_outlives_its_idle_children_and_a_step_past_the_time_limit(tmp_path):
-    with Stack(
-        tmp_path, env={"FOLKMOOT_STEP_SECONDS": "0.2", "FOLKMOOT_LEASE_SECONDS": "2"}
-    ) as stack:
+    with ForkedStack(tmp_path, step_seconds=0.2, lease_seconds=2, republish_seconds=0.5) as stack:
         run(stack.client, create(stack.client))
         for victims in (pool_children, lanes):
             for victim in victims(stack.worker):

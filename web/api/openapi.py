@@ -7,7 +7,8 @@ from http import HTTPStatus
 from importlib.metadata import version
 
 from pydantic import BaseModel
-from pydantic.json_schema import models_json_schema
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
+from pydantic_core.core_schema import TupleSchema
 
 from models.columns import Json
 from web import problems
@@ -19,13 +20,26 @@ _VARIABLE = re.compile(r"<(?:\w+:)?(\w+)>")
 Refs = Mapping[type[BaseModel], Json]
 
 
+class _PortableSchemas(GenerateJsonSchema):
+    def tuple_schema(self, schema: TupleSchema) -> JsonSchemaValue:
+        """An array of fixed length. Schemathesis cannot check a reply against `prefixItems`."""
+        described = super().tuple_schema(schema)
+        if places := described.pop("prefixItems", None):
+            described["items"] = self.get_flattened_anyof(places)
+            kinds = ", ".join(place.get("type", "a value") for place in places)
+            described["description"] = f"In this order: {kinds}."
+        return described
+
+
 def describe(resources: Sequence[Resource], prefix: str) -> Json:
     models: list[type[BaseModel]] = [problems.ProblemDocument]
     for resource in resources:
         for operation in resource.operations:
             models += filter(None, (operation.body, *operation.replies.values()))
     keyed, schemas = models_json_schema(
-        [(model, "validation") for model in models], ref_template="#/components/schemas/{model}"
+        [(model, "validation") for model in models],
+        ref_template="#/components/schemas/{model}",
+        schema_generator=_PortableSchemas,
     )
     refs = {model: keyed[model, "validation"] for model in models}
     paths: dict[str, Json] = {}

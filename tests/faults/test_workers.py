@@ -1,0 +1,91 @@
+"""Workers that die, stop or crash, and messages that come twice."""
+
+from collections import Counter
+from datetime import timedelta
+
+import psutil
+import pytest
+
+from models.columns import now
+from models.tables import SessionRow
+from tests.faults.voting import Voting
+from tests.support.waiting import wait_for
+from tests.web.calls import settled
+from tests.worker.cases import stored_steps
+
+
+@pytest.mark.parametrize(
+    ("trap", "name"), [("presolve North", "eta"), ("blend North", "consensus")]
+)
+def test_a_worker_killed_during_a_step(start, kind, traps, trap, name):
+    stack = start(kind)
+    with Voting(stack.url, stack.key) as voting:
+        traps.set(trap)
+        traps.caught(trap)
+        stack.worker.kill()
+        traps.clear(trap)
+        voting.go_on(6)
+        assert voting.consensus(voting.north)["state"] in ("pending", "stale")
+        stack.worker.start()
+    retried = [step for step in stored_steps(stack, voting.north) if step.attempts > 1]
+    assert any(step.name.startswith(name) and step.status == "succeeded" for step in retried)
+
+
+def test_one_process_of_a_worker_killed_during_a_step(start, kind, traps):
+    stack = start(kind)
+    with Voting(stack.url, stack.key) as voting:
+        traps.set("blend North")
+        psutil.Process(traps.caught("blend North")).parent().kill()
+        traps.clear("blend North")
+        voting.go_on(6)
+    assert stack.worker.running
+    assert any(step.attempts > 1 for step in stored_steps(stack, voting.north))
+
+
+def test_a_worker_that_is_asked_to_stop_finishes_its_step(start, kind, traps):
+    stack = start(kind, lease_seconds=600)  # so a step that it dropped would not come back
+    with Voting(stack.url, stack.key) as voting:
+        traps.set("blend North")
+        traps.caught("blend North")
+        stack.worker.family()[0].terminate()
+        voting.go_on()
+        assert stack.worker.running
+        traps.clear("blend North")
+        assert stack.worker.popen.wait(30) == 0
+        stack.worker.start()
+
+
+def test_every_message_twice_and_two_schedulers(start, kind, traps):
+    traps.set("twice")
+    stack = start(kind, lease_seconds=600)
+    stack.spawn("scheduler")
+    with Voting(stack.url, stack.key) as voting:
+        voting.warm_up()
+        voting.go_on(30)
+    for path in (voting.north, voting.south, voting.campaign):
+        assert {step.attempts for step in stored_steps(stack, path)} == {1}
+        runs = stack.client.get(f"{path}/runs", params={"limit": 1000}).json()["runs"]
+        assert {run["status"] for run in runs} == {"succeeded"}
+        assert set(Counter(run["revision"] for run in runs).values()) == {1}
+
+
+def test_a_task_that_always_crashes_fails_alone_and_is_tried_again_later(start, kind, traps):
+    traps.set("crash East")
+    stack = start(kind, lease_seconds=600)
+    with Voting(stack.url, stack.key) as voting:
+        east = voting.add_group("East")
+        failed = settled(stack.client, east)
+        assert failed["state"] == "failed"
+        assert "given up after attempt 3: its solver died with signal 9" in failed["error"]
+        [run] = stack.client.get(f"{east}/runs").json()["runs"]
+        assert (run["status"], run["error"]) == ("failed", failed["error"])
+
+        revision = voting.consensus(voting.north)["session_revision"]
+        wait_for(lambda: (voting.consensus(voting.north)["revision"] or 0) > revision, interval=0.1)
+
+        # Nobody votes in East again. Its retry is booked in good time, and the test skips the wait.
+        traps.clear("crash East")
+        with stack.database() as database, database.write() as db:
+            session = db.get_one(SessionRow, run["session_id"], with_for_update=True)
+            assert session.due_at < now() + timedelta(seconds=45)
+            session.due_at = now()
