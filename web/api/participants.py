@@ -5,8 +5,9 @@ from typing import Literal
 from flask.typing import ResponseReturnValue
 from pydantic import BaseModel, Field
 
+from folkmoot.errors import InputError
 from folkmoot.schema import Model
-from models import erasure, invitations
+from models import erasure, invitations, sessions
 from models.access import Caller, Visitor
 from models.columns import Json
 from models.invitations import Invitee, Issued
@@ -29,7 +30,9 @@ class Invitees(Model):
 
 
 class Handout(Model):
-    format: Literal["json", "csv"] = "json"
+    format: Literal["json", "csv", "qr"] = Field(
+        "json", description=f"`qr` is a page to print, for up to {handouts.MOST_CODES} people."
+    )
 
 
 class Invitation(BaseModel):
@@ -54,16 +57,22 @@ class InvitedPage(BaseModel):
     next_cursor: NextCursor
 
 
-@resource.route("POST", INVITATIONS, {201: Invitations, 409: None}, files=["text/csv"])
+@resource.route("POST", INVITATIONS, {201: Invitations, 409: None}, files=["text/csv", "text/html"])
 def invite(caller: Caller, session_id: str, query: Handout, body: Invitees) -> ResponseReturnValue:
     """Invite participants, each with a token for one ballot.
 
     Inviting somebody again cancels their old token, and gives their ballot the new weight.
     """
+    session = sessions.read(service().database, caller, session_id)
+    if query.format == "qr" and len(body.participants) > handouts.MOST_CODES:
+        cause = f"a page of QR codes takes at most {handouts.MOST_CODES} people at once"
+        raise InputError.at(("participants",), cause)
     issued = invitations.invite(service().database, caller, session_id, body.participants)
     replay_as({"invitations": [{"participant": each.participant} for each in issued]})
     if query.format == "csv":
         return handouts.as_csv(issued), 201
+    if query.format == "qr":
+        return handouts.as_codes(session.settings.title, issued), 201
     return {"invitations": [_render(each) for each in issued]}, 201
 
 

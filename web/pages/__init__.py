@@ -9,6 +9,7 @@ from web.pages import (
     formatting,
     front,
     languages,
+    organiser,
     own_ballot,
     results,
     security,
@@ -21,6 +22,7 @@ BLUEPRINTS = (
     ballot.blueprint,
     own_ballot.blueprint,
     results.blueprint,
+    organiser.blueprint,
 )
 
 

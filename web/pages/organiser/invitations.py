@@ -1,0 +1,133 @@
+"""Inviting people.
+
+The tokens follow from the form and the organiser's key. So sending the form again, by a reload,
+a second click or a button for another format, gives the same links and cancels none.
+"""
+
+import hmac
+import re
+
+from flask import request
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from folkmoot.documents import HEAVIEST, LIGHTEST, parse
+from folkmoot.errors import MOST_FAULTS, InputError
+from models import invitations
+from models.database import Database
+from models.invitations import MOST_AT_ONCE, Invitee
+from models.keys import digest
+from web import handouts
+from web.pages import callers, security
+from web.pages.formatting import listed, number, read_number
+from web.pages.organiser.forms import Form, fingerprint, once
+from web.pages.organiser.routes import FORM, SESSIONS, Subject, about, organiser, render
+from web.service import service
+
+ASKED = ("once", "count", "people", "replace")
+NAMED = 5  # in a message about many people
+
+
+@about(SESSIONS, rule="/invite", methods=FORM)
+def invite(subject: Subject) -> ResponseReturnValue:
+    form = Form.sent()
+    if request.method == "POST":
+        invitees = _listed(form) if form["people"] else _counted(form)
+        if form["people"] and form["count"]:
+            form.refuse("count", _("Give a number or a list, not both."))
+        with form.catching({"participants": "people"}):
+            if not form.faults:
+                return _hand_out(subject, form, invitees)
+    return render("invite", subject=subject, form=form)
+
+
+def _hand_out(subject: Subject, form: Form, invitees: list[Invitee]) -> ResponseReturnValue:
+    session_id, asked = subject.row.id, {name: form[name] for name in ASKED}
+    secret = f"{security.secret_key()} {request.cookies[callers.KEY_COOKIE]}".encode()
+    seed = hmac.digest(secret, fingerprint(session_id, asked).encode(), "sha256")
+    drawn = invitations.draw(invitees, seed)
+    names = [each.participant for each in drawn]
+
+    def perform(database: Database) -> str:
+        held = invitations.find(database, organiser(), session_id, names)
+        # A link of this very form is one that a twin request has just stored.
+        others = [
+            who
+            for who, token in drawn
+            if who in held and held[who].digest not in (None, digest(token))
+        ]
+        if others and not form["replace"]:
+            some = listed([*others[:NAMED], *["…"] * (len(others) > NAMED)])
+            form.refuse("replace", _("These people already have a link: %(names)s.", names=some))
+        else:
+            invitations.invite(database, organiser(), session_id, invitees, seed)
+        return ""
+
+    once(asked, perform, session_id)
+    if form.faults:
+        return render("invite", subject=subject, form=form)
+    stored = invitations.find(service().database, organiser(), session_id, names)
+    issued = [
+        each
+        for each in drawn
+        if each.participant in stored and stored[each.participant].digest == digest(each.token)
+    ]
+    if form["view"] == "csv":
+        return handouts.as_csv(issued)
+    starts = range(0, len(issued), handouts.MOST_CODES)
+    start = next((each for each in starts if str(each) == form["start"]), 0)
+    part = issued[start : start + starts.step]
+    return render(
+        "invited",
+        subject=subject,
+        asked=asked,
+        total=len(issued),
+        gone=len(drawn) - len(issued),
+        starts=starts,
+        start=start,
+        links=[
+            (each.participant, stored[each.participant].weight, handouts.link(each))
+            for each in part
+        ],
+        slips=handouts.slips(part) if form["view"] == "qr" else None,
+    )
+
+
+def _counted(form: Form) -> list[Invitee]:
+    count = read_number(form["count"]) or 0.0
+    if count.is_integer() and 1 <= count <= MOST_AT_ONCE:
+        return [parse(Invitee, {})] * int(count)
+    most = number(MOST_AT_ONCE)
+    form.refuse("count", _("Enter a number from 1 to %(most)s, or paste a list.", most=most))
+    return []
+
+
+def _listed(form: Form) -> list[Invitee]:
+    found: dict[str | None, Invitee] = {}
+    for at, line in form.lines("people").items():
+        try:
+            invitee = _invitee(line)
+            if found.setdefault(invitee.participant, invitee) is not invitee:
+                raise InputError(_("“%(name)s” is listed twice.", name=invitee.participant))
+        except InputError as error:
+            form.refuse("people", _("Line %(line)s: %(cause)s", line=at, cause=str(error)))
+            if len(form.faults["people"]) == MOST_FAULTS:
+                break
+    return list(found.values())
+
+
+def _invitee(line: str) -> Invitee:
+    """A name, then perhaps a tab or a semicolon and a weight."""
+    name, *rest = (part.strip() for part in re.split(r"[\t;]", line, maxsplit=1))
+    if not rest and "," in name and read_number(name.rpartition(",")[2]) is not None:
+        # "High Street, 12" must not weigh twelve times as much, nor "Ana, 2" just once.
+        raise InputError(
+            _("Put a semicolon before the weight, or at the end if the number is part of the name.")
+        )
+    weight = read_number(rest[0]) if rest and rest[0] else 1.0
+    if weight is None or not LIGHTEST <= weight <= HEAVIEST:
+        raise InputError(_("The weight must be a number above 0."))
+    try:
+        return parse(Invitee, {"participant": name, "weight": weight})
+    except InputError:
+        raise InputError(_("A name has 1 to 500 printable characters.")) from None

@@ -1,0 +1,78 @@
+"""Who is invited and who has voted, and what an organiser can do about one person."""
+
+from contextlib import suppress
+
+from flask import flash, redirect, request
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from models import ballots, erasure, invitations
+from models.database import Database
+from models.errors import NotFoundError
+from web.pages.organiser.forms import Form, once
+from web.pages.organiser.routes import (
+    FORM,
+    PAGE,
+    SESSIONS,
+    Subject,
+    about,
+    cursor,
+    organiser,
+    render,
+)
+from web.service import service
+
+
+@about(SESSIONS, rule="/people")
+def people(subject: Subject) -> ResponseReturnValue:
+    return _list(subject, Form())
+
+
+@about(SESSIONS, rule="/person", methods=FORM)
+def person(subject: Subject) -> ResponseReturnValue:
+    """The name is in the query, where dots and slashes mean nothing to a browser."""
+    name, form = cursor("name") or "", Form.sent()
+    if request.method == "POST":
+        with form.catching(), suppress(NotFoundError):  # the page shows what is left
+            if done := _act(subject, name, form):
+                flash(done)
+                return redirect(subject.url("people"), 303)
+    database, session_id = service().database, subject.row.id
+    invitation = invitations.find(database, organiser(), session_id, [name]).get(name)
+    ballot = None
+    with suppress(NotFoundError):
+        ballot = ballots.read(database, organiser(), session_id, name)
+    if not (invitation or ballot):
+        search = Form({"name": name})
+        search.refuse("name", _("Nobody here has exactly that name."))
+        return _list(subject, search)
+    return render(
+        "person", subject=subject, form=form, name=name, invitation=invitation, ballot=ballot
+    )
+
+
+def _act(subject: Subject, name: str, form: Form) -> str | None:
+    """What has been done, if anything."""
+    actions = {
+        "revoke": (invitations.revoke, _("The link has been cancelled.")),
+        "withdraw": (ballots.withdraw, _("The ballot has been withdrawn.")),
+        "erase": (erasure.erase, _("The person and their ballot have been erased.")),
+    }
+    if form["action"] not in actions or (form["action"] == "erase" and not form["sure"]):
+        form.refuse("sure", _("Tick the box to confirm."))
+        return None
+    act, done = actions[form["action"]]
+
+    def perform(database: Database) -> str:
+        act(database, organiser(), subject.row.id, name)
+        return ""
+
+    once((form["action"], name), perform, subject.row.id)
+    return str(done)
+
+
+def _list(subject: Subject, form: Form) -> ResponseReturnValue:
+    database, session_id = service().database, subject.row.id
+    invited = invitations.list_page(database, organiser(), session_id, cursor("invited"), PAGE)
+    cast = ballots.list_page(database, organiser(), session_id, cursor("cast"), PAGE)
+    return render("people", subject=subject, form=form, invited=invited, cast=cast)

@@ -1,0 +1,102 @@
+"""The result as the organiser sees it, working it out now, and trying other principles."""
+
+from contextlib import suppress
+
+from flask import flash, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from models import comparisons, runs
+from models.columns import Json
+from models.database import Database
+from models.errors import ConflictError, NotFoundError
+from web.pages import outcome
+from web.pages.organiser import live, principle_fields
+from web.pages.organiser.forms import Form, once
+from web.pages.organiser.routes import (
+    CAMPAIGNS,
+    FORM,
+    SESSIONS,
+    Subject,
+    about,
+    blueprint,
+    organiser,
+    render,
+)
+from web.service import service
+
+RECENT = 100  # runs, among which earlier what-ifs are looked for
+
+
+@about(SESSIONS, CAMPAIGNS, rule="/result")
+def result(subject: Subject) -> ResponseReturnValue:
+    current, shown = subject.consensus(), None
+    if current.result:
+        compare = comparisons.of_campaign if subject.row.pools else comparisons.of_session
+        found = comparisons.Comparison("", {}, current.result, [])
+        with suppress(ConflictError):  # the ballots have only just changed
+            found = compare(service().database, organiser(), subject.row.id)
+        shown = outcome.present(subject.row.settings, found.mix, found.alone, found.milestones)
+    fewest = service().settings.min_ballots_shown
+    return live.page("result", subject=subject, consensus=current, shown=shown, fewest=fewest)
+
+
+@about(SESSIONS, CAMPAIGNS, rule="/recompute", methods=("POST",))
+def recompute(subject: Subject) -> ResponseReturnValue:
+    _start(subject, None)
+    flash(_("A new calculation has been started."))
+    return redirect(subject.url("result"), 303)
+
+
+@about(SESSIONS, CAMPAIGNS, rule="/what-if", methods=FORM)
+def what_if(subject: Subject) -> ResponseReturnValue:
+    row, form = subject.row, Form.sent()
+    if row.has_question and request.method == "POST":
+        fields = principle_fields.read(form, row.settings.kind)
+        with form.catching(principle_fields.PLACES):
+            if not form.faults:
+                tried = {name: fields[name] for name in ("principles", "reweight")}
+                return redirect(_start(subject, tried), 303)
+    elif row.has_question:
+        form = Form(principle_fields.fill(row.settings))
+    recent = runs.list_page(service().database, organiser(), row.id, None, RECENT, subject.find)
+    earlier = [run for run in recent.rows if run.what_if]
+    return render("what_if", subject=subject, form=form, earlier=earlier)
+
+
+@blueprint.get("/runs/<run_id>")
+def trial(run_id: str) -> ResponseReturnValue:
+    """A what-if beside the consensus."""
+    database = service().database
+    run = runs.read(database, organiser(), run_id)
+    try:
+        subject = Subject.read(session_id=run.session_id)
+    except NotFoundError:
+        subject = Subject.read(campaign_id=run.session_id)
+    current, settings = subject.consensus(), subject.row.settings
+    return live.page(
+        "trial",
+        subject=subject,
+        run=run,
+        consensus=current,
+        tried=run.result and outcome.present(settings, run.result),
+        actual=current.result and outcome.present(settings, current.result),
+    )
+
+
+@blueprint.app_template_global()
+def ranking_of(subject: Subject, found: Json) -> outcome.Shown:
+    return outcome.present(subject.row.settings, found)
+
+
+def _start(subject: Subject, tried: Json | None) -> str:
+    """Start a run once, and return its address."""
+    row_id, policy = subject.row.id, service().settings.policy
+
+    def perform(database: Database) -> str:
+        run = runs.request(database, organiser(), row_id, tried, policy, subject.find)
+        first = runs.StepId.of(run.steps[0])
+        database.after_commit(lambda: service().broker.publish([first]))
+        return url_for(".trial", run_id=run.id)
+
+    return once(tried, perform, row_id)

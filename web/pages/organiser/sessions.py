@@ -1,0 +1,131 @@
+"""Creating a session, following it, changing it and deleting it. A campaign shares the last two."""
+
+from flask import flash, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from folkmoot.documents import parse
+from models import campaigns, invitations, sessions
+from models.columns import Json, now
+from models.database import Database
+from models.options import SessionDocument
+from web import handouts
+from web.addresses import public_address
+from web.pages.organiser import live, settings_form, time_fields
+from web.pages.organiser.forms import WHOLE, Form, once
+from web.pages.organiser.routes import (
+    CAMPAIGNS,
+    FORM,
+    SESSIONS,
+    Subject,
+    about,
+    blueprint,
+    organiser,
+    render,
+)
+from web.service import service
+
+CAMPAIGNS_OFFERED = 200
+
+
+@blueprint.route("/sessions/new", methods=FORM)
+def new_session() -> ResponseReturnValue:
+    form = settings_form.blank(request.args.get("campaign", "").replace("\0", ""))
+    if request.method == "POST":
+        form = Form.sent()
+        if not form["title"]:
+            form.refuse("title", _("Write the question."))
+        fields = settings_form.read_session(form)
+        with form.catching(settings_form.PLACES):
+            if not form.faults:
+                place = create(fields)
+                time_fields.remember_zone(form)
+                flash(_("The session has been created."))
+                return redirect(place, 303)
+    return render("new_session", form=form, campaigns=_campaigns(None))
+
+
+def create(fields: Json) -> str:
+    """Create a session once, and return its address."""
+    document = parse(SessionDocument, {name: v for name, v in fields.items() if v is not None})
+    return once(
+        fields, lambda database: Subject.of(sessions.create(database, organiser(), document)).url()
+    )
+
+
+@about(SESSIONS)
+def session(subject: Subject) -> ResponseReturnValue:
+    row = subject.row
+    link = public_address(f"/s/{row.id}")
+    return live.page(
+        "session",
+        subject=subject,
+        consensus=subject.consensus(),
+        turnout=invitations.turnout(service().database, organiser(), row.id),
+        campaign=row.campaign_id and Subject.read(campaign_id=row.campaign_id),
+        link=link,
+        draw=handouts.code,
+    )
+
+
+@about(SESSIONS, rule="/close", methods=("POST",))
+def close(subject: Subject) -> ResponseReturnValue:
+    if subject.row.phase != "closed":
+        sessions.edit(service().database, organiser(), subject.row.id, {"closes_at": now()})
+    flash(_("Voting has closed."))
+    return redirect(subject.url(), 303)
+
+
+@about(SESSIONS, rule="/open", methods=("POST",))
+def reopen(subject: Subject) -> ResponseReturnValue:
+    if obstacle := {"closed": "closes_at", "upcoming": "opens_at"}.get(subject.row.phase):
+        sessions.edit(service().database, organiser(), subject.row.id, {obstacle: None})
+    flash(_("Voting is open."))
+    return redirect(subject.url(), 303)
+
+
+@about(SESSIONS, CAMPAIGNS, rule="/settings", methods=FORM)
+def settings(subject: Subject) -> ResponseReturnValue:
+    row = subject.row
+    form = Form.sent() if request.method == "POST" else settings_form.opened(row)
+    if request.method == "POST":
+        changed = settings_form.changes(form, row)
+        with form.catching(settings_form.PLACES):
+            if not form.faults:
+                edit = campaigns.edit if row.pools else sessions.edit
+                edit(service().database, organiser(), row.id, changed)
+                time_fields.remember_zone(form)
+                flash(_("Your changes have been saved."))
+                return redirect(subject.url(), 303)
+        if subject.participants and WHOLE in form.faults:
+            form.faults[WHOLE].insert(0, _("The change does not fit the ballots already cast."))
+    return render("settings", subject=subject, form=form, campaigns=_campaigns(row.campaign_id))
+
+
+@blueprint.route(f"{SESSIONS}/delete", methods=FORM)
+@blueprint.route(f"{CAMPAIGNS}/delete", methods=FORM)
+def delete(**which: str) -> ResponseReturnValue:
+    """It reads its subject late, so that a second click does not end on "not found"."""
+
+    def remove(database: Database) -> str:
+        row = Subject.read(**which).row
+        (campaigns.remove if row.pools else sessions.remove)(database, organiser(), row.id)
+        return url_for(".home")
+
+    form = Form.sent()
+    if form["sure"]:
+        place = once("delete", remove)
+        flash(_("It has been deleted."))
+        return redirect(place, 303)
+    if request.method == "POST":
+        form.refuse("sure", _("Tick the box to confirm."))
+    return render("delete", subject=Subject.read(**which), form=form)
+
+
+def _campaigns(own: str | None) -> dict[str, str]:
+    """The titles of the newest campaigns and of the session's own, by id."""
+    newest = campaigns.list_page(service().database, organiser(), None, CAMPAIGNS_OFFERED)[1]
+    found = [Subject.of(each) for each in newest.values()]
+    if own and own not in newest:
+        found.append(Subject.read(campaign_id=own))
+    return {each.row.id: each.title for each in found}

@@ -1,0 +1,134 @@
+"""From a session or a campaign to its form, and back to the fields of a document.
+
+An edit sends only the fields that read differently from when the form was opened. So it keeps
+what the form cannot show, and what somebody else has changed meanwhile.
+"""
+
+import json
+from collections.abc import Callable
+
+from flask_babel import gettext as _
+
+from folkmoot import kinds
+from folkmoot.documents import Settings, parse
+from folkmoot.kinds.base import OPTIONS
+from models.columns import Json
+from models.options import Options
+from models.tables import SessionRow
+from web.pages.formatting import typed
+from web.pages.organiser import principle_fields, time_fields
+from web.pages.organiser.forms import Form, fingerprint
+
+_SAME = ("title", "description", "kind", "alternatives", "total", "results", "access", "campaign")
+PLACES = {name: name for name in _SAME} | {"bounds": "low"}
+PLACES |= principle_fields.PLACES | time_fields.PLACES
+
+
+def blank(campaign_id: str) -> Form:
+    example = parse(Settings, {"kind": "ranking", "alternatives": ["A", "B"]})
+    values = _question(example) | _rules(parse(Options, {"results": "after_close"}))
+    return Form(values | {"alternatives": "", "campaign": campaign_id})
+
+
+def opened(row: SessionRow) -> Form:
+    stored = json.loads(row.settings_json)
+    values = {
+        "title": " ".join(stored.get("title", "").split()),  # a field of one line
+        "description": stored.get("description", ""),
+    }
+    values |= _rules(row.options) | (_question(row.settings) if row.has_question else {})
+    before = _reader(row)(Form(values))
+    return Form(values | {"before": " ".join(map(_mark, before.items()))})
+
+
+def read_session(form: Form) -> Json:
+    fields = _read_heading(form) | {"alternatives": _read_alternatives(form)}
+    if (kind := form["kind"]) in kinds.KINDS:
+        fields |= {"kind": kind} | _read_scale(form, kind) | principle_fields.read(form, kind)
+    else:
+        form.refuse("kind", _("Choose one of these."))
+    fields |= {name: form[name] or None for name in ("results", "access", "campaign")}
+    return fields | time_fields.read_period(form) | time_fields.read_schedule(form)
+
+
+def changes(form: Form, row: SessionRow) -> Json:
+    fields, before = _reader(row)(form), form["before"].split()
+    changed = {name: value for name, value in fields.items() if _mark((name, value)) not in before}
+    if "kind" in changed:
+        changed |= {name: fields[name] for name in OPTIONS}
+    if "alternatives" in changed:
+        # A field drops the spaces round a name, and ballots still have them.
+        spelt = {name.strip(): name for name in row.settings.alternatives}
+        names = changed["alternatives"] = [spelt.get(each, each) for each in fields["alternatives"]]
+        labels = (row.settings.labels or {}).items()
+        changed["labels"] = {name: text for name, text in labels if name in names} or None
+    return changed
+
+
+def _mark(field: tuple[str, object]) -> str:
+    name, value = field
+    return fingerprint(name, sorted(value.items()) if isinstance(value, dict) else value)[:16]
+
+
+def _reader(row: SessionRow) -> Callable[[Form], Json]:
+    def read_campaign(form: Form) -> Json:
+        fields = _read_heading(form) | time_fields.read_schedule(form)
+        return fields | (principle_fields.read(form, row.settings.kind) if form["mix"] else {})
+
+    if not row.pools:
+        return read_session
+    if row.has_question:
+        return read_campaign
+    return lambda form: _read_heading(form) | time_fields.read_schedule(form)
+
+
+def _question(settings: Settings) -> dict[str, str]:
+    low, high = settings.bounds if settings.kind == "rating" and settings.bounds else (0, 10)
+    return principle_fields.fill(settings) | {
+        "kind": settings.kind,
+        "alternatives": "\n".join(settings.alternatives),
+        "low": typed(low),
+        "high": typed(high),
+        "total": typed(settings.total or 100),
+        "log": "yes" if settings.scale == "log" else "",
+        "unknown": "yes" if settings.unranked == "unknown" else "",
+        "total_order": "yes" if settings.total_order else "",
+    }
+
+
+def _rules(options: Options) -> dict[str, str]:
+    who = {"results": options.results, "access": options.access}
+    return time_fields.fill(options) | who | {"campaign": options.campaign or ""}
+
+
+def _read_heading(form: Form) -> Json:
+    return {name: form[name] or None for name in ("title", "description")}
+
+
+def _read_alternatives(form: Form) -> list[str]:
+    names: dict[str, None] = {}
+    for line in form.lines("alternatives").values():
+        if (name := line.replace("\t", " ")) in names:
+            form.refuse("alternatives", _("“%(name)s” is listed twice.", name=name))
+        names[name] = None
+    if len(names) < (1 if form["kind"] in ("rating", "allocation") else 2):
+        form.refuse("alternatives", _("Write at least two options, one on each line."))
+    return list(names)
+
+
+def _read_scale(form: Form, kind: str) -> Json:
+    """Every setting that depends on the kind, blank unless it applies to this one."""
+    fields: Json = dict.fromkeys(OPTIONS) | {"total_order": False}
+    match kind:
+        case "pairwise":
+            fields["scale"] = "log" if form["log"] else None
+        case "ranking":
+            fields["unranked"] = "unknown" if form["unknown"] else None
+            fields["total_order"] = bool(form["total_order"])
+        case "rating":
+            fields["bounds"] = low, high = form.number("low"), form.number("high")
+            if low is not None and high is not None and low >= high:
+                form.refuse("high", _("The highest score must be above the lowest."))
+        case "allocation":
+            fields["total"] = form.number("total")
+    return fields

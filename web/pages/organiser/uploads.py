@@ -1,0 +1,123 @@
+"""Uploading a file of ballots, into a session or as a new one.
+
+Nothing is kept between the preview and the storing: the file travels back inside the form, so
+any web process can take the next step. One that is too large for that is chosen a second time.
+"""
+
+import base64
+import hashlib
+import re
+import zlib
+from contextlib import suppress
+
+from flask import flash, redirect, request
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+from flask_babel import ngettext
+
+from folkmoot import formats
+from folkmoot.documents import parse
+from folkmoot.formats import Options, Reading
+from models import batches, sessions
+from models.columns import Json
+from models.database import Database
+from web.api.uploads import PREVIEWED, within_limits
+from web.pages.formatting import number
+from web.pages.organiser.forms import Form, fingerprint, in_english, once
+from web.pages.organiser.routes import FORM, SESSIONS, Subject, about, blueprint, organiser, render
+from web.service import service
+
+LARGEST_CARRIED = 8 * 2**20  # packed, in a page
+WORDS = ("kind", "negative", "best", "agree", "decimal", "sheet", "question", "encoding")
+
+
+@blueprint.route("/sessions/upload", methods=FORM)
+def upload_session() -> ResponseReturnValue:
+    return _step(None)
+
+
+@about(SESSIONS, rule="/upload", methods=FORM)
+def upload(subject: Subject) -> ResponseReturnValue:
+    return _step(subject)
+
+
+def _step(subject: Subject | None) -> ResponseReturnValue:
+    form, reading, seen = Form.sent(), None, ""
+    content = _content(form) if request.method == "POST" else b""
+    options = _options(form)
+    with form.catching():
+        if content and not form.faults:
+            settings = subject.row.settings if subject else None
+            reading = formats.read(content, within_limits(parse(Options, options)), settings)
+            # Only what was previewed is stored: any change brings another preview.
+            seen = fingerprint(hashlib.sha256(content).hexdigest(), options, reading.settings)
+            if form["store"] and form["seen"] == seen:
+                return _store(subject, form, reading)
+    # The readers name an option between backticks where it would settle a doubt.
+    doubts = " ".join([*form.faults.get("", ()), *(reading.notes if reading else ())])
+    if reading and not form["title"]:
+        form.values["title"] = reading.settings.title or form["filename"].rpartition(".")[0]
+    return render(
+        "upload",
+        subject=subject,
+        form=form,
+        carried=_packed(content),
+        reading=reading,
+        seen=seen,
+        notes=[in_english(note) for note in reading.notes] if reading else [],
+        first=reading.ballots[:PREVIEWED] if reading else [],
+        raised={*re.findall(r"`(\w+)`", doubts), *options} & set(Options.model_fields),
+        tried=bool(content),
+    )
+
+
+def _store(subject: Subject | None, form: Form, reading: Reading) -> ResponseReturnValue:
+    def perform(database: Database) -> str:
+        if subject is None:
+            fields = {"title": form["title"] or None}
+            created = sessions.create_from_file(database, organiser(), reading, fields)
+            return Subject.of(created).url()
+        # The file was read against `subject.row`, and is refused if that has changed since.
+        batches.cast_file(database, organiser(), subject.row, reading)
+        return subject.url()
+
+    place = once((form["seen"], form["title"]), perform, subject.row.id if subject else None)
+    count = len(reading)
+    flash(
+        ngettext(
+            "%(count)s ballot has been stored.",
+            "%(count)s ballots have been stored.",
+            count,
+            count=number(count),
+        )
+    )
+    return redirect(place, 303)
+
+
+def _options(form: Form) -> Json:
+    options: Json = {name: form[name] for name in WORDS if form[name]}
+    if ignored := list(form.lines("ignore").values()):
+        options["ignore"] = ignored
+    if form["low"] or form["high"]:
+        options["bounds"] = form.number("low"), form.number("high")
+    return options
+
+
+def _content(form: Form) -> bytes:
+    content = b""
+    if file := request.files.get("file"):
+        form.values["filename"], content = file.filename or "", file.read()
+    else:
+        with suppress(ValueError, zlib.error):
+            unpacker, packed = zlib.decompressobj(), base64.urlsafe_b64decode(form["carried"])
+            unpacked = unpacker.decompress(packed, service().settings.max_request_bytes)
+            content = unpacked if unpacker.eof else b""
+    if not content:
+        form.refuse("file", _("Choose a file that is not empty."))
+    return content
+
+
+def _packed(content: bytes) -> str:
+    packed = base64.urlsafe_b64encode(zlib.compress(content, 1)) if content else b""
+    room = min(LARGEST_CARRIED, service().settings.max_request_bytes // 2)
+    return packed.decode() if len(packed) <= room else ""
