@@ -13,9 +13,10 @@ from folkmoot.result import Result
 PATIENCE = 120
 
 
-def run_demo(client: Client) -> str:
+def run_demo(client: Client, address: str) -> str:
     """Create the demo unless it is there, wait for its consensus, and describe it."""
     document = json.loads(resources.files("folkmoot").joinpath("data/lycksele.json").read_bytes())
+    document |= {"access": "open", "results": "live"}
     title = document["title"]
     session_id = _find(client, title) or client.post("/api/v1/sessions", document)["id"]
     path = f"/api/v1/sessions/{session_id}"
@@ -25,7 +26,8 @@ def run_demo(client: Client) -> str:
             raise FolkmootError(f"the demo's consensus is {consensus['state']}; see {path}/runs")
         time.sleep(0.1)
     result = Result.model_validate(consensus["result"])
-    return f"{title}\n\n{result_text(result)}\n\nDemo:     {path}/consensus"
+    ballot = f"{address}/s/{session_id}"
+    return f"{title}\n\n{result_text(result)}\n\nResults:  {ballot}/results\nBallot:   {ballot}"
 
 
 def _find(client: Client, title: str) -> str | None:

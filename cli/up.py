@@ -94,11 +94,16 @@ def _announce(port: int, key: str, shown_key: str, demo: bool) -> None:
             client.get("/healthz")
             break
         time.sleep(0.1)
+    address = f"http://{HOST}:{port}"
     if demo:
         try:
-            print(run_demo(client))
+            print(run_demo(client, address))
         except FolkmootError as error:
             print(f"folkmoot: {error}", file=sys.stderr)
-    address = f"http://{HOST}:{port}"
-    lines = [f"Address:  {address}", f"API docs: {address}/docs", f"Key:      {shown_key}"]
+    lines = [
+        f"Address:  {address}",
+        f"Organise: {address}/organiser",
+        f"API docs: {address}/docs",
+        f"Key:      {shown_key}",
+    ]
     print(*lines, "Folkmoot is ready. Ctrl-C stops it.", sep="\n", flush=True)

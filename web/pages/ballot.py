@@ -81,7 +81,8 @@ def offer_again(error: CSRFError) -> Response:
     except NotFoundError:
         return errors.render(error)
     paper = kinds.of(visit.session.settings, visit.ballot)
-    if request.form.get("question") != _question(visit):
+    foreign = request.headers.get("Sec-Fetch-Site", "same-origin") != "same-origin"
+    if foreign or request.form.get("question") != _question(visit):
         return errors.render(error)
     refusal = _("The form had expired. Allow cookies, check your answers and send them again.")
     return _form(visit, paper, request.form, 400, refusal)

@@ -1,7 +1,7 @@
 // Keeps each [data-live] element in step with the fragment at that address, by its ETag.
 // The page is patched and not replaced, so focus, selection and open tables stay as they are.
 
-const PAUSE = 2000;
+const PAUSE = 3000;
 const LONGEST_PAUSE = 30000;
 
 const updates = document.querySelector("[data-updates]");

@@ -70,5 +70,6 @@ for (const row of rows()) {
   }
   row.querySelector("label").after(moves);
 }
+document.getElementById("buttons-hint").hidden = false;
 list.addEventListener("input", offerMoves);
 offerMoves();
