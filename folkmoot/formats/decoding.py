@@ -35,6 +35,7 @@ def encoding_of(content: bytes, stated: str | None, note: Callable[[str], None])
     text: str | None
     try:
         text = content.decode(encoding := known or "utf-8")
+        stream(b"", encoding)  # with nothing to decode, the name has not been looked up yet
     except UnicodeDecodeError as error:
         text = None if known else _western(content)
         if text is None:
