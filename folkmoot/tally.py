@@ -1,9 +1,10 @@
 """The tally: all that the solvers need to know of the ballots, with nobody's name in it."""
 
-import io
+import json
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ FORMAT = 1
 CHUNK = 1 << 18  # judgements counted at a time, which bounds the working memory
 
 _COLUMNS = ("cell", "low", "high", "weight", "count")
+_STORED_AS = ("<i8", "<f8", "<f8", "<f8", "<i8", "<f8", "<i8")  # those, then the profiles
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +81,7 @@ class Tally:
             backlog += len(part.cell)
             if backlog > max(CHUNK, 4 * len(held[0].cell)):
                 held, backlog = [_merge(held)], 0
-        return held[0] if len(held) == 1 else _merge([cls.empty(), *held])
+        return _merge(held) if len(held) > 1 else held[0] if held else cls.empty()
 
     def __add__(self, other: "Tally") -> "Tally":
         return _merge([self, other])
@@ -116,31 +118,37 @@ class Tally:
         return table[:, 0], Judgements(*np.hsplit(ends, 2)), copies.astype(np.float64)
 
     def to_bytes(self) -> bytes:
-        """A sequence of arrays in NumPy's .npy format, the first of which holds the version."""
-        support = sorted(self.support.items())
-        buffer = io.BytesIO()
-        for array in (
-            np.array([FORMAT, self.ballots], dtype=np.int64),
-            *(getattr(self, name) for name in _COLUMNS),
-            np.array([name for (name, _), _ in support], dtype=str),
-            np.array([weight for (_, weight), _ in support], dtype=np.float64),
-            np.array([count for _, count in support], dtype=np.int64),
-            *self._profile_table(),
-        ):
-            np.save(buffer, array, allow_pickle=False)
-        return buffer.getvalue()
+        """A line of JSON that holds the version and the sizes, then little-endian arrays."""
+        table, copies = self._profile_table()
+        head = {
+            "format": FORMAT,
+            "ballots": self.ballots,
+            "support": [[*key, count] for key, count in sorted(self.support.items())],
+            "rows": len(self.cell),
+            "profiles": table.shape,
+        }
+        arrays = (*(getattr(self, name) for name in _COLUMNS), table, copies)
+        parts = (each.astype(kind).tobytes() for each, kind in zip(arrays, _STORED_AS, strict=True))
+        return b"".join([json.dumps(head).encode(), b"\n", *parts])
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Tally":
-        buffer = io.BytesIO(data)
-        version, ballots = np.load(buffer).tolist()
-        if version != FORMAT:
-            raise ValueError(f"this tally has format {version}, from a later release")
-        cell, low, high, weight, count = (np.load(buffer) for _ in _COLUMNS)
-        names, weights, counts = (np.load(buffer).tolist() for _ in range(3))
-        support = dict(zip(zip(names, weights, strict=True), counts, strict=True))
-        profiles = dict(zip(map(bytes, np.load(buffer)), np.load(buffer).tolist(), strict=True))
-        return cls(cell, low, high, weight, count, ballots, support, profiles)
+        start = data.index(b"\n") + 1
+        head = json.loads(data[:start])
+        if head["format"] != FORMAT:
+            raise ValueError(f"this tally has format {head['format']}, from a later release")
+        distinct, width = head["profiles"]
+        arrays: list[Any] = []
+        sizes = [*[head["rows"]] * len(_COLUMNS), distinct * width, distinct]
+        for kind, size in zip(_STORED_AS, sizes, strict=True):
+            arrays.append(np.frombuffer(data, kind, size, start).copy())
+            start += arrays[-1].nbytes
+        cell, low, high, weight, count, table, copies = arrays
+        support = {(name, weight): count for name, weight, count in head["support"]}
+        profiles = dict(
+            zip(map(bytes, table.reshape(distinct, width)), copies.tolist(), strict=True)
+        )
+        return cls(cell, low, high, weight, count, head["ballots"], support, profiles)
 
 
 def _read(

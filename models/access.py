@@ -62,9 +62,9 @@ _UNKNOWN = "The key or token is unknown or has been revoked."
 
 def authenticate(database: Database, secret: str, address: str = "") -> Organiser | Participant:
     hashed = digest(secret)
-    if holder := database.ask(_HOLDER, digest=hashed):
+    if holder := database.peek(_HOLDER, digest=hashed):
         return Organiser(holder[0])
-    if invited := database.ask(_INVITED, digest=hashed):
+    if invited := database.peek(_INVITED, digest=hashed):
         return Participant(invited[0], invited[1], hashed, address)
     raise UnknownCallerError(_UNKNOWN)
 

@@ -11,7 +11,7 @@ from datetime import timedelta
 from itertools import chain, islice
 from typing import NamedTuple
 
-from sqlalchemy import delete, func, select
+from sqlalchemy import bindparam, delete, func, select
 
 from folkmoot.documents import Ballot
 from folkmoot.errors import InputError
@@ -34,6 +34,8 @@ ABANDONED = timedelta(hours=1)  # without progress, before parts that were never
 # It hears the size of each part of a large batch twice: when set aside, and when written.
 Progress = Callable[[int], None]
 PASSES = 2
+
+_IDLE = select(ImportRow).where(ImportRow.touched_at < bindparam("since"))
 
 
 class Batch(NamedTuple):
@@ -174,11 +176,10 @@ def write_part(database: Database, import_id: str, *, touch: bool = True) -> int
 
 def adopt_orphans(database: Database) -> None:
     """Write a part of each import whose process has died, and drop those never accepted."""
-    idle = select(ImportRow).where(ImportRow.touched_at < now() - ORPHANED)
-    if database.ask(idle.with_only_columns(ImportRow.id)) is None:
+    if database.ask(_IDLE, since=now() - ORPHANED) is None:
         return
     with database.read() as db:
-        jobs = db.scalars(idle).all()
+        jobs = db.scalars(_IDLE, {"since": now() - ORPHANED}).all()
     for job in jobs:
         if job.session_id is not None:
             write_part(database, job.id, touch=False)

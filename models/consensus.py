@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+from sqlalchemy import bindparam, insert, update
+
 from models import access, campaigns, milestones, visibility
 from models.access import Caller, Organiser
 from models.columns import Json
@@ -27,6 +29,8 @@ _MARKS = (
     SessionRow.error,
 )
 _MARKS_BY_KEY = access.session_by_key(*_MARKS)
+_FIRST = insert(ConsensusRow)
+_NEXT = update(ConsensusRow).where(ConsensusRow.session_id == bindparam("of"))
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,7 @@ def read_pooled(
 
 def current_tag(database: Database, secret: str, session_id: str) -> str | None:
     """The tag that `read` would give an organiser, from one small query. None for anyone else."""
-    marks = database.ask(_MARKS_BY_KEY, digest=digest(secret), id=session_id)
+    marks = database.peek(_MARKS_BY_KEY, digest=digest(secret), id=session_id)
     return None if marks is None else _tag(Sight.RESULT, *marks)
 
 
@@ -92,7 +96,11 @@ def record(db: Db, limits: DatabaseSettings, session: SessionRow, run: RunRow) -
         return
     newest = run.revision >= _or_earliest(session.failed_revision)
     if run.error is None:
-        db.merge(ConsensusRow(session_id=session.id, run_id=run.id, result=run.result))
+        stored = {"run_id": run.id, "result": run.result}
+        if session.solved_revision is None:
+            db.connection().execute(_FIRST, {"session_id": session.id, **stored})
+        else:
+            db.connection().execute(_NEXT, {"of": session.id, **stored})
         session.solved_revision = run.revision
         session.solved_gap = run.result["gap"] if run.result else None
         session.solved_ballots = run.result["ballots"] if run.result else None

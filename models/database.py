@@ -7,12 +7,20 @@ import sqlite3
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from contextlib import (
+    AbstractContextManager,
+    ExitStack,
+    closing,
+    contextmanager,
+    nullcontext,
+    suppress,
+)
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, Executable, Row, create_engine, event, exc
+from sqlalchemy import URL, Engine, Executable, Row, Select, create_engine, event, exc
 from sqlalchemy.orm import Session as Db
+from sqlalchemy.sql.compiler import SQLCompiler
 
 from models.settings import DatabaseSettings
 
@@ -30,19 +38,18 @@ class Database:
     """A pool of connections, with the settings that bound what is stored."""
 
     def __init__(self, engine: Engine, settings: DatabaseSettings) -> None:
-        self.engine = self._reader = self._writer = engine
+        self.engine = self._reader = self._asker = engine
         self.settings = settings
         # For writes that commit by themselves, even where the request's own is held open.
         self.aside = self
-        self._asker = engine.execution_options(isolation_level="AUTOCOMMIT")
-        self._turn: AbstractContextManager[Any]
-        if engine.dialect.name == "sqlite":
-            self._asker = engine.execution_options(begin=None)
-            self._writer = engine.execution_options(begin="BEGIN IMMEDIATE")
+        self._sqlite = engine.dialect.name == "sqlite"
+        self._spelled: dict[Select[*tuple[Any, ...]], SQLCompiler] = {}
+        self._turn: AbstractContextManager[Any] = nullcontext()
+        if self._sqlite:
             self._turn = _Turn(Path(f"{engine.url.database}-turn"))
         else:
             self._reader = engine.execution_options(isolation_level="REPEATABLE READ")
-            self._turn = nullcontext()
+            self._asker = engine.execution_options(isolation_level="AUTOCOMMIT")
 
     @contextmanager
     def write(self) -> Iterator[Db]:
@@ -51,19 +58,50 @@ class Database:
         Lock rows in the order campaign, session, run, step. On SQLite the whole file is locked
         from the start, so keep the block short and never nest two.
         """
-        with self._turn, Db(self._writer, expire_on_commit=False) as db, db.begin():
+        with self._turn, Db(self.engine, expire_on_commit=False) as db, db.begin():
+            if self._sqlite:
+                db.connection().exec_driver_sql("BEGIN IMMEDIATE")
             yield db
 
     @contextmanager
     def read(self) -> Iterator[Db]:
         """A view of the data at one moment, which blocks no writer."""
         with Db(self._reader) as db:
+            if self._sqlite:
+                db.connection().exec_driver_sql("BEGIN")
             yield db
 
     def ask(self, query: Executable, **values: object) -> Row[*tuple[Any, ...]] | None:
         """The first row of one query, in one round trip."""
         with self._asker.connect() as connection:
             return connection.execute(query, values).first()
+
+    def peek(self, query: Select[*tuple[Any, ...]], **values: str) -> tuple[Any, ...] | None:
+        """`ask` for the few queries that every request makes, straight to the driver.
+
+        That halves their cost. They must be built once, and deal only in text and numbers.
+        """
+        if query not in self._spelled:
+            self._spelled[query] = query.compile(self.engine)
+        spelled = self._spelled[query]
+        given = [values[name] for name in spelled.positiontup or ()] if self._sqlite else values
+        try:
+            with closing(self.engine.raw_connection()) as pooled:
+                return self._first(pooled.driver_connection, spelled.string, given)
+        except self.engine.dialect.loaded_dbapi.Error:
+            row = self.ask(query, **values)  # which succeeds after all, or names the failure
+            return None if row is None else tuple(row)
+
+    def _first(self, driver: Any, sql: str, given: object) -> tuple[Any, ...] | None:
+        if self._sqlite:
+            rows = driver.execute(sql, given).fetchall()
+        else:
+            driver.autocommit = True
+            try:
+                rows = driver.execute(sql, given).fetchall()
+            finally:
+                driver.autocommit = False
+        return rows[0] if rows else None
 
     def after_commit(self, action: Callable[[], None]) -> None:
         """Do something that must follow the write before it. That is now, unless it is held."""
@@ -134,11 +172,6 @@ def _sqlite(url: URL) -> Engine:
         connection.execute("PRAGMA synchronous = FULL")
         connection.execute("PRAGMA foreign_keys = ON")
         connection.execute("PRAGMA secure_delete = ON")  # an erased ballot is overwritten
-
-    @event.listens_for(engine, "begin")
-    def begin(connection: Connection) -> None:
-        if statement := connection.get_execution_options().get("begin", "BEGIN"):
-            connection.exec_driver_sql(statement)
 
     return engine
 

@@ -4,11 +4,11 @@ Each ballot carries the revision at which it came. One that is replaced or withd
 without its name among the removals, until a snapshot has subtracted it.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from sqlalchemy import BigInteger, bindparam, delete, insert, select, update
+from sqlalchemy import BigInteger, Executable, Row, bindparam, delete, insert, select, update
 
 from folkmoot.documents import Ballot, Settings, parse
 from folkmoot.errors import Fault, InputError
@@ -38,6 +38,14 @@ _COPY = insert(RemovalRow.__table__).from_select(  # type: ignore[arg-type]
         BallotRow.revision,
         BallotRow.content,
     ).where(_SUPERSEDED, BallotRow.participant.in_(bindparam("names", expanding=True))),
+)
+_ADDED = select(BallotRow.participant, BallotRow.content).where(
+    _IN_SESSION, BallotRow.revision > bindparam("since")
+)
+_REMOVED = select(RemovalRow.content).where(
+    RemovalRow.session_id == bindparam("session"),
+    RemovalRow.revision > bindparam("since"),
+    RemovalRow.cast_revision <= bindparam("since"),
 )
 
 
@@ -87,33 +95,28 @@ def added(db: Db, session_id: str, settings: Settings, *, since: int = 0) -> Ite
 
     Raises InputError, naming the participants, if some do not fit `settings`.
     """
-    query = select(BallotRow.participant, BallotRow.content).where(
-        BallotRow.session_id == session_id, BallotRow.revision > since
-    )
-    with db.connection().execute(query.execution_options(yield_per=CHUNK)) as found:
-        for rows in found.partitions():
-            try:
-                yield _count(settings, (row.content for row in rows))
-            except InputError as error:
-                raise InputError(
-                    Fault(
-                        ("ballots", rows[int(path[0])].participant, *path[1:]) if path else (),
-                        f"this stored ballot would no longer be valid: {message}",
-                    )
-                    for path, message in error.faults
-                ) from None
+    for rows in _read(db, _ADDED, {"session": session_id, "since": since}):
+        try:
+            yield _count(settings, (row.content for row in rows))
+        except InputError as error:
+            raise InputError(
+                Fault(
+                    ("ballots", rows[int(path[0])].participant, *path[1:]) if path else (),
+                    f"this stored ballot would no longer be valid: {message}",
+                )
+                for path, message in error.faults
+            ) from None
 
 
 def removed(db: Db, session_id: str, settings: Settings, *, since: int) -> Iterator[Tally]:
     """Count the ballots that were there at a revision and have gone since."""
-    query = select(RemovalRow.content).where(
-        RemovalRow.session_id == session_id,
-        RemovalRow.revision > since,
-        RemovalRow.cast_revision <= since,
-    )
-    with db.connection().execute(query.execution_options(yield_per=CHUNK)) as found:
-        for contents in found.scalars().partitions():
-            yield _count(settings, contents)
+    for rows in _read(db, _REMOVED, {"session": session_id, "since": since}):
+        yield _count(settings, (row.content for row in rows))
+
+
+def _read(db: Db, query: Executable, values: Json) -> Iterator[Sequence[Row[*tuple[Any, ...]]]]:
+    with db.connection().execute(query, values, execution_options={"yield_per": CHUNK}) as found:
+        yield from found.partitions(CHUNK)
 
 
 def _count(settings: Settings, contents: Iterable[Json]) -> Tally:

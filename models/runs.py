@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from sqlalchemy import func, select
+from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import selectinload
 
 from folkmoot.documents import Settings
@@ -23,6 +23,20 @@ CONSENSUS = "consensus"
 CROWD = 8  # runs of one session under way: further ones go to the slow lane
 MANY_GROUPS = 200  # pooling more is work for the slow lane
 LONG_COUNT = 20_000  # ballots: counting more afresh is work for the slow lane
+
+# Every tick uses these, so they are built once.
+_DUE = (
+    select(SessionRow)
+    .where(SessionRow.due_at <= bindparam("now"), SessionRow.importing == 0, ~schedule.BEING_SOLVED)
+    .order_by(SessionRow.due_at)
+)
+_DUE_IDS = _DUE.with_only_columns(SessionRow.id).limit(bindparam("most"))
+_THESE = SessionRow.id.in_(bindparam("ids", expanding=True))
+_LOCK_THESE = select(SessionRow.id).where(_THESE).with_for_update(key_share=True, skip_locked=True)
+_STILL_DUE = _DUE.where(_THESE)
+_QUEUED = select(func.count()).where(
+    StepRow.due_at.is_not(None), StepRow.status == Status.QUEUED, StepRow.lane == bindparam("lane")
+)
 
 
 class StepId(NamedTuple):
@@ -96,22 +110,18 @@ def start_due(database: Database, policy: Policy, limit: int) -> list[StepId]:
     A session with an automatic run under way stays due, so a burst of votes costs one more run.
     So do all sessions while `limit` steps are queued: the later a run starts, the more it counts.
     """
-    due = (
-        select(SessionRow)
-        .where(SessionRow.due_at <= now(), SessionRow.importing == 0, ~schedule.is_being_solved())
-        .order_by(SessionRow.due_at)
-    )
-    with database.read() as db:  # an idle tick takes no write lock
-        ids = db.scalars(due.with_only_columns(SessionRow.id).limit(limit)).all()
-        ids = ids[: max(limit - count_queued(db, Lane.QUICK), 0)] if ids else ids
+    if database.ask(_DUE_IDS, now=now(), most=1) is None:  # an idle tick takes no write lock
+        return []
+    with database.read() as db:
+        room = max(limit - count_queued(db, Lane.QUICK), 0)
+        ids = db.connection().scalars(_DUE_IDS, {"now": now(), "most": room}).all()
     if not ids:
         return []
     with database.write() as db:
         # Lock, then look again: another scheduler may have come first.
-        locking = select(SessionRow.id).where(SessionRow.id.in_(ids))
-        locked = db.scalars(locking.with_for_update(key_share=True, skip_locked=True)).all()
+        locked = db.connection().scalars(_LOCK_THESE, {"ids": ids}).all()
         started = []
-        for session in db.scalars(due.where(SessionRow.id.in_(locked))).all():
+        for session in db.scalars(_STILL_DUE, {"now": now(), "ids": locked}).all():
             if _is_owed(session, schedule.revision_of(db, session)):
                 run = _add(db, session, Trigger.AUTOMATIC, policy)
                 run.due_at = session.due_at or now()
@@ -121,10 +131,7 @@ def start_due(database: Database, policy: Policy, limit: int) -> list[StepId]:
 
 
 def count_queued(db: Db, lane: Lane) -> int:
-    queued = select(func.count()).where(
-        StepRow.due_at.is_not(None), StepRow.status == Status.QUEUED, StepRow.lane == lane
-    )
-    return db.scalars(queued).one()
+    return db.connection().scalars(_QUEUED, {"lane": lane}).one()
 
 
 def read(database: Database, caller: Caller, run_id: str) -> RunRow:

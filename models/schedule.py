@@ -6,7 +6,7 @@ number of changes, or of missed times, lead to one run.
 
 from datetime import datetime, timedelta
 
-from sqlalchemy import ColumnElement, func, select, update
+from sqlalchemy import bindparam, func, select, update
 from sqlalchemy.orm import aliased
 
 from models.columns import now
@@ -17,6 +17,23 @@ from models.tables import RunRow, SessionRow, Trigger
 REST_PER_GROUP = timedelta(milliseconds=3)
 LONGEST_REST = timedelta(seconds=15)
 FIRST_RETRY, LONGEST_RETRY = timedelta(seconds=30), timedelta(hours=1)
+
+BEING_SOLVED = (
+    select(RunRow.id)
+    .filter_by(session_id=SessionRow.id, finished_at=None, triggered_by=Trigger.AUTOMATIC)
+    .exists()
+)
+# Every tick asks for these, so they are built once.
+_CLOSING = select(SessionRow).where(SessionRow.closing_at <= bindparam("now"))
+_group = aliased(SessionRow)
+_STIRRED = select(SessionRow).where(
+    SessionRow.id.in_(select(_group.campaign_id).where(_group.unpooled)),
+    SessionRow.due_at.is_(None) | (SessionRow.retries > 0),
+    ~BEING_SOLVED,
+)
+_ANY_CLOSING, _ANY_STIRRED = (
+    query.with_only_columns(SessionRow.id).limit(1) for query in (_CLOSING, _STIRRED)
+)
 
 
 def revision_of(db: Db, session: SessionRow) -> int:
@@ -52,18 +69,11 @@ def retry_later(session: SessionRow) -> None:
         session.retries += 1
 
 
-def is_being_solved(session: type[SessionRow] = SessionRow) -> ColumnElement[bool]:
-    runs = select(RunRow.id).filter_by(
-        session_id=session.id, finished_at=None, triggered_by=Trigger.AUTOMATIC
-    )
-    return runs.exists()
-
-
 def close_due(database: Database, limit: int) -> None:
     """Owe a final run to each session whose closing time has come."""
-    closing = select(SessionRow).where(SessionRow.closing_at <= now()).limit(limit)
-    if database.ask(closing.with_only_columns(SessionRow.id)) is None:
+    if database.ask(_ANY_CLOSING, now=now()) is None:
         return
+    closing = _CLOSING.params(now=now()).limit(limit)
     with database.write() as db:
         for session in db.scalars(closing.with_for_update(key_share=True, skip_locked=True)):
             session.closing_at = None
@@ -73,14 +83,9 @@ def close_due(database: Database, limit: int) -> None:
 
 def wake_campaigns(database: Database, limit: int) -> None:
     """Make each resting campaign due if one of its groups has changed."""
-    group = aliased(SessionRow)
-    stirred = select(group.campaign_id).where(group.unpooled)
-    resting = select(SessionRow).where(
-        SessionRow.id.in_(stirred), SessionRow.due_at.is_(None) | (SessionRow.retries > 0)
-    )
-    resting = resting.where(~is_being_solved()).limit(limit)
-    if database.ask(resting.with_only_columns(SessionRow.id)) is None:
+    if database.ask(_ANY_STIRRED) is None:
         return
+    group, resting = _group, _STIRRED.limit(limit)
     with database.write() as db:
         for campaign in db.scalars(resting.with_for_update(key_share=True, skip_locked=True)).all():
             # A group that is locked keeps its mark, and wakes the campaign again later.

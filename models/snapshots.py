@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from sqlalchemy import delete, func, select
+from sqlalchemy import Text, bindparam, delete, func, select
 
 from folkmoot.documents import Settings
 from folkmoot.tally import Tally
@@ -14,6 +14,24 @@ from models.statements import insert_new
 from models.tables import RemovalRow, RunRow, SessionRow, SnapshotRow
 
 WORTH_KEEPING = 200  # ballots: a group's tally that took as many to catch up is saved
+
+# Every run uses these, so they are built once.
+_SESSION = bindparam("session", type_=Text)
+_OWN = SnapshotRow.session_id == _SESSION
+_LATEST = (
+    select(SnapshotRow.revision, SnapshotRow.tally)
+    .where(_OWN)
+    .order_by(SnapshotRow.revision.desc())
+    .limit(1)
+)
+_SUBTRACTED = delete(RemovalRow).where(
+    RemovalRow.session_id == _SESSION, RemovalRow.revision <= bindparam("at")
+)
+_NEWEST = select(func.max(SnapshotRow.revision)).where(_OWN).correlate(None).scalar_subquery()
+_IN_USE = select(RunRow.revision).filter_by(session_id=_SESSION, finished_at=None)
+_UNUSED = delete(SnapshotRow).where(
+    _OWN, SnapshotRow.revision < _NEWEST, SnapshotRow.revision.not_in(_IN_USE)
+)
 
 
 class NotYetError(Exception):
@@ -38,12 +56,7 @@ def take(db: Db, session: SessionRow) -> Snapshot:
     """
     if session.pools:
         return _pool(db, session)
-    previous = db.execute(
-        select(SnapshotRow.revision, SnapshotRow.tally)
-        .where(SnapshotRow.session_id == session.id)
-        .order_by(SnapshotRow.revision.desc())
-        .limit(1)
-    ).first()
+    previous = db.connection().execute(_LATEST, {"session": session.id}).first()
     return _fold(db, session, *(previous or (None, None)))
 
 
@@ -97,11 +110,7 @@ def save(db: Db, snapshot: Snapshot) -> None:
         settings_json=json.dumps(snapshot.settings.to_dict()),
         tally=snapshot.tally.to_bytes(),
     )
-    db.connection().execute(
-        delete(RemovalRow).where(
-            RemovalRow.session_id == snapshot.session_id, RemovalRow.revision <= snapshot.revision
-        )
-    )
+    db.connection().execute(_SUBTRACTED, {"session": snapshot.session_id, "at": snapshot.revision})
 
 
 def save_by_products(database: Database, snapshot: Snapshot) -> None:
@@ -114,20 +123,6 @@ def save_by_products(database: Database, snapshot: Snapshot) -> None:
                 prune(db, session.id)
 
 
-def load(db: Db, run: RunRow) -> Snapshot:
-    """The run's snapshot, with the run's own tally if it has one."""
-    row = db.get_one(SnapshotRow, (run.session_id, run.revision))
-    own = run.tally if run.what_if else None
-    return Snapshot(row.session_id, row.revision, row.settings, Tally.from_bytes(own or row.tally))
-
-
 def prune(db: Db, session_id: str) -> None:
     """Keep only a locked session's latest snapshot, and those that runs still read."""
-    own = SnapshotRow.session_id == session_id
-    latest = select(func.max(SnapshotRow.revision)).where(own).correlate(None).scalar_subquery()
-    in_use = select(RunRow.revision).filter_by(session_id=session_id, finished_at=None)
-    db.connection().execute(
-        delete(SnapshotRow).where(
-            own, SnapshotRow.revision < latest, SnapshotRow.revision.not_in(in_use)
-        )
-    )
+    db.connection().execute(_UNUSED, {"session": session_id})

@@ -6,19 +6,21 @@ Each is safe to repeat. Those that queue steps return them, to be published afte
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
-from sqlalchemy import select, update
+from sqlalchemy import Row
 
 from folkmoot.documents import Settings
 from folkmoot.pipeline import Optimum
 from folkmoot.principles.rules import check_turnout
 from folkmoot.tally import Tally
 from models import consensus, erasure, ledger, runs, schedule, snapshots
+from models import step_statements as sql
 from models.columns import Json, now
 from models.database import Database, Db
 from models.runs import CONSENSUS, ETA, SNAPSHOT, Policy, StepId
 from models.snapshots import Snapshot
-from models.tables import Lane, RunRow, SessionRow, Status, StepRow, Trigger
+from models.tables import Lane, RunRow, SessionRow, Status, StepRow, Trigger, stored_settings
 
 LONG_LIST = 12  # principles: more would crowd the quick lane, however short each step
 
@@ -36,6 +38,10 @@ class Claim:
     name: str
     attempt: int
 
+    @property
+    def key(self) -> Json:
+        return {"run": self.run_id, "step": self.name, "attempt": self.attempt}
+
 
 @dataclass(frozen=True)
 class Inputs:
@@ -47,90 +53,83 @@ class Inputs:
 
 def claim(database: Database, step: StepId, process: str, policy: Policy) -> Claim | None:
     """Take a queued step. None if there is nothing to do, as when a message comes twice."""
+    key = {"run": step.run_id, "step": step.name, "in_lane": step.lane}
+    start = {"process": process, "started_at": now(), "due_at": now() + policy.lease}
     with database.write() as db:
-        run = db.get(RunRow, step.run_id, with_for_update={"key_share": True})
-        attempt = db.scalar(
-            update(StepRow)
-            .filter_by(run_id=step.run_id, name=step.name, lane=step.lane, status=Status.QUEUED)
-            .values(
-                status=Status.RUNNING,
-                attempts=StepRow.attempts + 1,
-                process=process,
-                started_at=now(),
-                due_at=now() + policy.lease,
-            )
-            .returning(StepRow.attempts)
-        )
-        if run is None or attempt is None:
-            return None
-        run.status = Status.RUNNING
-        return Claim(run.session_id, run.id, step.name, attempt)
+        connection = db.connection()
+        if step.name == SNAPSHOT:
+            connection.execute(sql.BEGIN_RUN, {"run": step.run_id})
+        taken = connection.execute(sql.CLAIM, {**key, **start, "status": Status.RUNNING}).first()
+    return None if taken is None else Claim(taken[1], step.run_id, step.name, taken[0])
 
 
 def renew(database: Database, claim: Claim, policy: Policy) -> bool:
     """Extend the lease. False if the claim no longer stands."""
-    held = update(StepRow).filter_by(
-        run_id=claim.run_id, name=claim.name, attempts=claim.attempt, status=Status.RUNNING
-    )
+    lease = {**claim.key, "due_at": now() + policy.lease}
     with database.write() as db:
-        return (
-            db.scalar(held.values(due_at=now() + policy.lease).returning(StepRow.name)) is not None
-        )
+        return db.connection().scalar(sql.SET_CLAIMED, lease) is not None
 
 
 def read_inputs(database: Database, claim: Claim) -> Inputs:
     """What the step works on: a new snapshot for a run's first step, and that one for the rest."""
-    with database.read() as db:
-        run, _ = _verify(db, db.get(RunRow, claim.run_id), claim)
-        if claim.name == SNAPSHOT:
-            return _count(db, run)
-        snapshot = snapshots.load(db, run)
-        optima = {
-            step.name.removeprefix(ETA): Optimum(step.eta, step.cut_short)
-            for step in (run.steps if claim.name == CONSENSUS else ())
-            if step.eta is not None
-        }
-    return Inputs(snapshot, runs.settings_under(run.what_if, snapshot.settings), None, optima)
+    run = {"run": claim.run_id}
+    if claim.name == SNAPSHOT:
+        with database.read() as db:
+            if (found := db.execute(sql.SESSION_AND_WHAT_IF, run).first()) is None:
+                raise ClaimLostError
+            return _count(db, *found)
+    if (row := database.ask(sql.SNAPSHOT_OF_RUN, **run)) is None:
+        raise ClaimLostError
+    settings, tally = stored_settings(row.settings_json), row.own_tally or row.tally
+    snapshot = Snapshot(claim.session_id, row.revision, settings, Tally.from_bytes(tally))
+    optima = {}
+    if claim.name == CONSENSUS:
+        with database.read() as db:
+            for name, eta, cut_short in db.connection().execute(sql.OPTIMA, run):
+                if eta is not None:
+                    optima[name.removeprefix(ETA)] = Optimum(eta, cut_short)
+    return Inputs(snapshot, runs.settings_under(row.what_if, settings), None, optima)
 
 
 def finish_snapshot(
     database: Database, claim: Claim, inputs: Inputs, principles: Collection[str], policy: Policy
 ) -> list[StepId]:
     """Tie the run to its snapshot, and lay out one pre-solve per principle and the final step."""
-    own_tally = None if inputs.own_tally is None else inputs.own_tally.to_bytes()
-    snapshots.save_by_products(database, inputs.snapshot)
-    with _reporting(database, claim) as (db, run, step):
-        crowding = step.lane == Lane.SLOW and run.triggered_by == Trigger.REQUEST
-        slow = len(principles) > LONG_LIST or (crowding and runs.is_crowded(db, run.session_id))
+    snapshot, own = inputs.snapshot, inputs.own_tally
+    tied = {"revision": snapshot.revision, "tally": None if own is None else own.to_bytes()}
+    snapshots.save_by_products(database, snapshot)
+    with database.write() as db:
+        connection = db.connection()
+        connection.execute(sql.LOCK_SESSION, {"session": claim.session_id})
+        trigger = connection.scalar(sql.SET_RUN, {"run": claim.run_id, **tied})
+        crowding = _succeed(db, claim) == Lane.SLOW and trigger == Trigger.REQUEST
+        slow = len(principles) > LONG_LIST or (crowding and runs.is_crowded(db, claim.session_id))
+        snapshots.save(db, snapshot)
+        earlier = {"session": claim.session_id, "at": snapshot.revision}
+        known = {row.name: row for row in connection.execute(sql.KNOWN_OPTIMA, earlier)}
+        names = [*(ETA + principle for principle in principles), CONSENSUS]
+        ready = [name for name in names[:-1] if name not in known] or [CONSENSUS]
         lane = Lane.SLOW if slow else Lane.QUICK
-        snapshots.save(db, inputs.snapshot)
-        run.revision, run.tally = inputs.snapshot.revision, own_tally
-        _end(step, Status.SUCCEEDED)
-        names = [ETA + principle for principle in principles]
-        known = _known_optima(db, run, names)
-        for name in (*names, CONSENSUS):
-            new = StepRow(name=name, position=len(run.steps), status=Status.WAITING, lane=lane)
-            run.steps.append(new)
-            if name in known:
-                (new.eta, new.alone), new.started_at = known[name], now()
-                _end(new, Status.SUCCEEDED)
-        db.flush()
-        *earlier, final = run.steps
-        return _queue(
-            [each for each in earlier if each.status == Status.WAITING] or [final], policy
-        )
+        rows = [
+            {"run_id": claim.run_id, "name": name, "position": position, "lane": lane}
+            | _beginning(known.get(name), name in ready, policy)
+            for position, name in enumerate(names, 1)
+        ]
+        connection.execute(sql.ADD_STEPS, rows)
+    return [StepId(claim.run_id, name, lane) for name in ready]
 
 
 def finish_presolve(
     database: Database, claim: Claim, optimum: Optimum, alone: Json | None, policy: Policy
 ) -> list[StepId]:
     """Store η. The run is locked, so exactly one pre-solve finds that it was the last."""
-    with _reporting(database, claim, lock_session=False) as (db, run, step):
-        step.eta, step.cut_short, step.alone = float(optimum.eta), bool(optimum.cut_short), alone
-        _end(step, Status.SUCCEEDED)
-        unfinished = select(StepRow).filter_by(run_id=run.id, finished_at=None).limit(2)
-        left = db.scalars(unfinished).all()
-        return _queue(left, policy) if [each.name for each in left] == [CONSENSUS] else []
+    run = {"run": claim.run_id}
+    with database.write() as db:
+        db.connection().execute(sql.LOCK_RUN, run)
+        _succeed(db, claim, eta=float(optimum.eta), cut_short=bool(optimum.cut_short), alone=alone)
+        queued = {"status": Status.QUEUED, "due_at": policy.republish_at()}
+        lane = db.connection().scalar(sql.RELEASE_FINAL, run | queued)
+    return [] if lane is None else [StepId(claim.run_id, CONSENSUS, lane)]
 
 
 def move_to_slow_lane(database: Database, claim: Claim, policy: Policy) -> list[StepId]:
@@ -156,10 +155,14 @@ def postpone(database: Database, claim: Claim, policy: Policy) -> None:
 
 def finish_run(database: Database, claim: Claim, result: Json | None) -> None:
     """Store the result, which is None where there are no ballots."""
-    with _reporting(database, claim) as (db, run, step):
+    with database.write() as db:
+        session = db.scalar(sql.SESSION, {"session": claim.session_id})
+        run = db.scalar(sql.RUN, {"run": claim.run_id})
+        if session is None or run is None:
+            raise ClaimLostError
+        _succeed(db, claim)
         run.result = result
-        _end(step, Status.SUCCEEDED)
-        _end_run(database, db, run, Status.SUCCEEDED)
+        _end_run(database, db, session, run, Status.SUCCEEDED)
 
 
 def fail(database: Database, claim: Claim, reason: str) -> None:
@@ -191,42 +194,43 @@ def _reporting(
     """A transaction in which the claim is known to stand."""
     with database.write() as db:
         if lock_session:
-            session = select(SessionRow.id).filter_by(id=claim.session_id)
-            db.execute(session.with_for_update(key_share=True))
-        run = db.get(RunRow, claim.run_id, with_for_update={"key_share": True})
-        yield db, *_verify(db, run, claim)
+            db.execute(sql.LOCK_SESSION, {"session": claim.session_id})
+        run = db.scalar(sql.RUN, {"run": claim.run_id})
+        step = db.get(StepRow, (claim.run_id, claim.name))
+        if not (run and step and (step.status, step.attempts) == (Status.RUNNING, claim.attempt)):
+            raise ClaimLostError
+        yield db, run, step
 
 
-def _verify(db: Db, run: RunRow | None, claim: Claim) -> tuple[RunRow, StepRow]:
-    step = db.get(StepRow, (claim.run_id, claim.name))
-    if run and step and step.status == Status.RUNNING and step.attempts == claim.attempt:
-        return run, step
-    raise ClaimLostError
+def _succeed(db: Db, claim: Claim, **outcome: object) -> str:
+    """End the claimed step of a locked run, and return its lane."""
+    ended = {"status": Status.SUCCEEDED, "finished_at": now(), "due_at": None}
+    lane: str | None = db.connection().scalar(sql.SET_CLAIMED, claim.key | ended | outcome)
+    if lane is None:
+        raise ClaimLostError
+    return lane
 
 
-def _count(db: Db, run: RunRow) -> Inputs:
+def _count(db: Db, session: SessionRow, what_if: Json | None) -> Inputs:
     """Raises InputError if votes or edits have made the what-if invalid since it was accepted."""
-    session = db.get_one(SessionRow, run.session_id)
-    settings = runs.settings_under(run.what_if, session.settings)
+    snapshot = snapshots.take(db, session)
+    settings = runs.settings_under(what_if, session.settings)
     check_turnout(settings, session.participants)
     own_tally = None
     if runs.needs_own_tally(session.settings, settings):
         own_tally = Tally.total(ledger.added(db, session.id, settings))
-    return Inputs(snapshots.take(db, session), settings, own_tally, {})
+    return Inputs(snapshot, settings, own_tally, {})
 
 
-def _known_optima(
-    db: Db, run: RunRow, names: list[str]
-) -> dict[str, tuple[float | None, Json | None]]:
-    """(η, result alone) by step name, where another run fully solved that step on this snapshot."""
-    query = (
-        select(StepRow.name, StepRow.eta, StepRow.alone)
-        .join_from(RunRow, StepRow)
-        .where(RunRow.session_id == run.session_id, RunRow.revision == run.revision)
-        .where(StepRow.name.in_(names), StepRow.alone.is_not(None), ~StepRow.cut_short)
-        .where(StepRow.attempts > 0)  # the originals, and not their copies
-    )
-    return {name: (eta, alone) for name, eta, alone in db.execute(query)}
+def _beginning(known: Row[*tuple[Any, ...]] | None, ready: bool, policy: Policy) -> Json:
+    """How a new step stands. One that another run has solved on this snapshot is done already."""
+    state: Json = dict.fromkeys(("eta", "alone", "started_at", "finished_at", "due_at"))
+    if known is not None:
+        state |= {"eta": known.eta, "alone": known.alone, "started_at": now()}
+        return state | {"status": Status.SUCCEEDED, "finished_at": now()}
+    if ready:
+        return state | {"status": Status.QUEUED, "due_at": policy.republish_at()}
+    return state | {"status": Status.WAITING}
 
 
 def _queue(ready: Collection[StepRow], policy: Policy) -> list[StepId]:
@@ -235,20 +239,15 @@ def _queue(ready: Collection[StepRow], policy: Policy) -> list[StepId]:
     return [StepId.of(step) for step in ready]
 
 
-def _end(step: StepRow, status: Status) -> None:
-    step.status, step.finished_at, step.due_at = status, now(), None
-
-
 def _fail_run(database: Database, db: Db, run: RunRow, reason: str) -> None:
     run.error = reason
     for step in run.steps:
         if step.status != Status.SUCCEEDED:
-            _end(step, Status.FAILED)
-    _end_run(database, db, run, Status.FAILED)
+            step.status, step.finished_at, step.due_at = Status.FAILED, now(), None
+    _end_run(database, db, db.get_one(SessionRow, run.session_id), run, Status.FAILED)
 
 
-def _end_run(database: Database, db: Db, run: RunRow, status: Status) -> None:
-    session = db.get_one(SessionRow, run.session_id)
+def _end_run(database: Database, db: Db, session: SessionRow, run: RunRow, status: Status) -> None:
     run.status, run.finished_at, run.tally, run.unfiled = status, now(), None, True
     consensus.record(db, database.settings, session, run)
     db.flush()

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from sqlalchemy import select, tuple_, update
+from sqlalchemy import bindparam, select, tuple_, update
 
 from models import steps
 from models.columns import now
@@ -11,9 +11,17 @@ from models.runs import Policy, StepId
 from models.steps import Claim, ClaimLostError
 from models.tables import RunRow, Status, StepRow
 
+_ANY_OVERDUE = (
+    select(StepRow.name)
+    .where(StepRow.due_at <= bindparam("now"), StepRow.status == bindparam("status"))
+    .limit(1)
+)
+
 
 def expire_leases(database: Database, policy: Policy, limit: int) -> None:
     """Take back the steps whose heartbeat has stopped."""
+    if database.ask(_ANY_OVERDUE, now=now(), status=Status.RUNNING) is None:
+        return
     query = (
         select(RunRow.session_id, StepRow.run_id, StepRow.name, StepRow.attempts)
         .join_from(StepRow, RunRow)
@@ -30,15 +38,14 @@ def expire_leases(database: Database, policy: Policy, limit: int) -> None:
 
 def take_unclaimed(database: Database, policy: Policy, limit: int) -> list[StepId]:
     """The queued steps that are due to be published again. Their wait starts afresh."""
+    if database.ask(_ANY_OVERDUE, now=now(), status=Status.QUEUED) is None:
+        return []  # an idle tick takes no write lock
     overdue = (
         select(StepRow.run_id, StepRow.name, StepRow.lane)
         .where(StepRow.due_at <= now(), StepRow.status == Status.QUEUED)
         .order_by(StepRow.due_at)
         .limit(limit)
     )
-    with database.read() as db:  # an idle tick takes no write lock
-        if db.execute(overdue).first() is None:
-            return []
     with database.write() as db:
         found = [StepId(*row) for row in db.execute(overdue.with_for_update(skip_locked=True))]
         keys = [(step.run_id, step.name) for step in found]

@@ -38,7 +38,7 @@ class Lane(StrEnum):
 
 
 @lru_cache(maxsize=1024)
-def _parse_settings(stored: str) -> Settings:
+def stored_settings(stored: str) -> Settings:
     return parse(Settings, json.loads(stored))
 
 
@@ -49,7 +49,7 @@ class HasSettings:
 
     @property
     def settings(self) -> Settings:
-        return _parse_settings(self.settings_json)
+        return stored_settings(self.settings_json)
 
 
 class OrganiserRow(Base):
