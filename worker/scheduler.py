@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from functools import partial
 
 from models import batches, housekeeping, runs, schedule, sweep
 from models.database import OUTAGES, Database
@@ -18,14 +19,34 @@ log = logging.getLogger(__name__)
 
 
 def tick(database: Database, broker: Broker, policy: Policy) -> None:
-    schedule.close_due(database, BATCH)
-    schedule.wake_campaigns(database, BATCH)
+    """A duty that fails keeps no other from being done, unless the database is away."""
+    failure = None
+    for duty in (
+        partial(schedule.close_due, database, BATCH),
+        partial(schedule.wake_campaigns, database, BATCH),
+        partial(_start_due, database, broker, policy),
+        partial(batches.adopt_orphans, database),
+        partial(sweep.expire_leases, database, policy, BATCH),
+        partial(_republish, database, broker, policy),
+    ):
+        try:
+            duty()
+        except OUTAGES:
+            raise
+        except Exception as error:
+            failure = failure or error
+    if failure:
+        raise failure
+
+
+def _start_due(database: Database, broker: Broker, policy: Policy) -> None:
     started = runs.start_due(database, policy, BATCH)
     broker.publish(started)
     for step in started:
         log.info("run started", extra={"fields": {"run_id": step.run_id}})
-    batches.adopt_orphans(database)
-    sweep.expire_leases(database, policy, BATCH)
+
+
+def _republish(database: Database, broker: Broker, policy: Policy) -> None:
     unclaimed = sweep.take_unclaimed(database, policy, BATCH)
     for lane in Lane:
         overdue = [step for step in unclaimed if step.lane == lane]

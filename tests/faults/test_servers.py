@@ -22,20 +22,23 @@ def own_postgres():
         yield server
 
 
-def test_redis_killed_and_restarted_empty(own_redis, start):
+def test_redis_killed_and_restarted_empty(own_redis, start, traps):
     stack = start("production", broker_url=own_redis.url)
     with Voting(stack.url, stack.key) as voting:
         voting.warm_up()
-        stack.worker.freeze()  # so that there are messages to lose
-        asked = voting.client.post(f"{voting.north}/runs", json={"principles": [3]}).json()
+        traps.set("presolve North")  # it fills the worker, so that there are messages to lose
+        traps.caught("presolve North")
+        what_ifs = [{"principles": [f"tail-{n}"]} for n in (10, 20, 30, 40)]
+        asked = [voting.client.post(f"{voting.north}/runs", json=each) for each in what_ifs]
         with redis.from_url(own_redis.url) as client:
             wait_for(lambda: client.llen("folkmoot.quick"), "a message to wait")
         own_redis.kill()
-        stack.worker.thaw()
+        traps.clear("presolve North")
         voting.go_on()
         own_redis.start()
     assert {answer.status for answer in voting.answers} <= {200, 201}
-    wait_for(lambda: stack.client.get(f"/runs/{asked['id']}").json()["status"] == "succeeded")
+    paths = [f"/runs/{reply.json()['id']}" for reply in asked]
+    wait_for(lambda: all(stack.client.get(path).json()["result"] for path in paths), interval=0.1)
 
 
 def test_redis_frozen_while_votes_are_taken(own_redis, start):

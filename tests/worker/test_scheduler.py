@@ -1,6 +1,7 @@
 import pytest
 from sqlalchemy import create_engine, text
 
+from models import schedule
 from models.runs import StepId
 from tests.models.cases import HASTY, PATIENT, new_session, start
 from tests.support.processes import free_port
@@ -33,6 +34,15 @@ def test_a_run_is_kept_when_the_broker_is_down(database, caller, settings):
     down.publish(start(database, HASTY))
     broker = Broker(settings)
     tick(database, broker, PATIENT)
+    assert broker.depth("quick") == 1
+
+
+def test_a_duty_that_keeps_failing_holds_up_no_other(database, caller, settings, monkeypatch):
+    monkeypatch.setattr(schedule, "close_due", lambda *_: 1 / 0)
+    broker = Broker(settings)
+    new_session(database, caller, 3)
+    with pytest.raises(ZeroDivisionError):
+        tick(database, broker, PATIENT)
     assert broker.depth("quick") == 1
 
 
