@@ -1,7 +1,7 @@
 """Who is calling, and what they may reach. Every way into the service goes through here."""
 
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from sqlalchemy import Select, bindparam, select
 from sqlalchemy.orm import InstrumentedAttribute
@@ -10,6 +10,7 @@ from folkmoot.errors import InputError
 from models.database import Database, Db
 from models.errors import ForbiddenError, NotFoundError, UnknownCallerError
 from models.keys import digest
+from models.roll import Roll
 from models.tables import InvitationRow, KeyRow, OrganiserRow, RunRow, SessionRow
 
 
@@ -36,6 +37,7 @@ class Visitor:
 
 
 Caller = Organiser | Participant | Visitor
+Found = TypeVar("Found", SessionRow, Roll)
 
 
 class Finder(Protocol):
@@ -104,10 +106,12 @@ def find_session(db: Db, caller: Caller, session_id: str, *, lock: bool = False)
 
 def visit_session(db: Db, caller: Caller, session_id: str, *, lock: bool = False) -> SessionRow:
     """A session that the caller owns, is invited to, or finds open to all."""
-    session = _reach(db, caller, session_id, lock)
-    if session is None or session.pools:
-        raise NotFoundError("There is no such session.")
-    return session
+    return _session(_reach(db, caller, session_id, lock))
+
+
+def lock_roll(db: Db, caller: Caller, session_id: str) -> Roll:
+    """The same for a vote."""
+    return _session(_if_reachable(caller, Roll.lock(db, session_id)))
 
 
 def find_campaign(db: Db, caller: Caller, campaign_id: str, *, lock: bool = False) -> SessionRow:
@@ -152,7 +156,16 @@ def session_by_key(*columns: InstrumentedAttribute[Any]) -> Select[*tuple[Any, .
 
 
 def _reach(db: Db, caller: Caller, row_id: str, lock: bool) -> SessionRow | None:
-    row = db.scalar(_SESSION_LOCKED if lock else _SESSION, {"id": row_id})
+    return _if_reachable(caller, db.scalar(_SESSION_LOCKED if lock else _SESSION, {"id": row_id}))
+
+
+def _session(row: Found | None) -> Found:
+    if row is None or row.pools:
+        raise NotFoundError("There is no such session.")
+    return row
+
+
+def _if_reachable(caller: Caller, row: Found | None) -> Found | None:
     if row is None:
         return None
     match caller:

@@ -31,7 +31,8 @@ def cast(
     """Store one participant's ballot in place of any earlier one."""
     receipt = secrets.token_hex(12)  # random, so it says nothing of the ballot
     with database.write() as db:
-        session = _own(db, caller, session_id, participant, lock=True)
+        session = access.lock_roll(db, caller, session_id)
+        access.check_own_ballot(caller, participant)
         if ballot.participant not in (None, participant):
             raise InputError.at(("participant",), "differs from the participant in the address")
         content = ballot.to_dict()
@@ -47,6 +48,7 @@ def cast(
         created = ledger.store(db, session, {participant: content}, receipt=receipt)
         if created:
             limits.check_turnout(database.settings, session.settings, session.participants)
+        session.save(db)
     return Cast(session.revision, bool(created), receipt, review_ballot(session.settings, ballot))
 
 

@@ -15,6 +15,7 @@ from folkmoot.errors import Fault, InputError
 from folkmoot.tally import Tally
 from models.columns import Json
 from models.database import Db
+from models.roll import Roll
 from models.statements import insert_unless_there
 from models.tables import BallotRow, RemovalRow, SessionRow
 
@@ -57,7 +58,7 @@ def chunks(items: Iterable[T]) -> Iterator[list[T]]:
 
 def store(
     db: Db,
-    session: SessionRow,
+    session: SessionRow | Roll,
     contents: Mapping[str, Json],
     *,
     revision: int | None = None,

@@ -11,6 +11,7 @@ from sqlalchemy.orm import aliased
 
 from models.columns import now
 from models.database import Database, Db
+from models.roll import Roll
 from models.tables import RunRow, SessionRow, Trigger
 
 # Pooling reads every group's tally, so a large campaign rests between its runs.
@@ -44,7 +45,7 @@ def revision_of(db: Db, session: SessionRow) -> int:
     return session.revision + int(db.scalar(groups) or 0)
 
 
-def advance(session: SessionRow) -> None:
+def advance(session: SessionRow | Roll) -> None:
     """Note on a locked session that its result may have changed."""
     session.revision += 1
     session.unpooled = session.campaign_id is not None
@@ -99,5 +100,5 @@ def wake_campaigns(database: Database, limit: int) -> None:
             campaign.due_at, campaign.retries = _next_time(campaign, rested), 0
 
 
-def _next_time(session: SessionRow, moment: datetime) -> datetime | None:
+def _next_time(session: SessionRow | Roll, moment: datetime) -> datetime | None:
     return session.recompute.next_time(moment, origin=session.created_at)

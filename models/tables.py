@@ -52,6 +52,31 @@ class HasSettings:
         return stored_settings(self.settings_json)
 
 
+class HasTimes:
+    """When a session takes ballots, and when it solves them."""
+
+    recompute_json: Mapped[str]
+    opens_at: Mapped[datetime | None]
+    closes_at: Mapped[datetime | None]
+
+    @property
+    def recompute(self) -> Recompute:
+        return stored_recompute(self.recompute_json)
+
+    @property
+    def phase(self) -> Phase:
+        if self.closes_at and self.closes_at <= now():
+            return "closed"
+        return "upcoming" if self.opens_at and now() < self.opens_at else "open"
+
+    def check_open(self) -> None:
+        match self.phase:
+            case "closed":
+                raise ConflictError(f"Voting closed at {self.closes_at:%Y-%m-%d %H:%M:%S} UTC.")
+            case "upcoming":
+                raise ConflictError(f"Voting opens at {self.opens_at:%Y-%m-%d %H:%M:%S} UTC.")
+
+
 class OrganiserRow(Base):
     __tablename__ = "organisers"
 
@@ -72,7 +97,7 @@ class KeyRow(Base):
     revoked_at: Mapped[datetime | None]
 
 
-class SessionRow(HasSettings, Base):
+class SessionRow(HasSettings, HasTimes, Base):
     """A session, or a campaign. Every change to one or its ballots locks this row first."""
 
     __tablename__ = "sessions"
@@ -89,9 +114,6 @@ class SessionRow(HasSettings, Base):
     created_at: Mapped[datetime]
     pools: Mapped[bool]  # it is a campaign
     campaign_id: Mapped[str | None] = mapped_column(ForeignKey("sessions.id"))
-    recompute_json: Mapped[str]
-    opens_at: Mapped[datetime | None]
-    closes_at: Mapped[datetime | None]
     results: Mapped[str] = mapped_column(default="organiser")
     access: Mapped[str] = mapped_column(default="invitation")
 
@@ -130,10 +152,6 @@ class SessionRow(HasSettings, Base):
         )
 
     @property
-    def recompute(self) -> Recompute:
-        return stored_recompute(self.recompute_json)
-
-    @property
     def options(self) -> Options:
         same = {name: getattr(self, name) for name in Options.model_fields if name != "campaign"}
         return Options.model_construct(campaign=self.campaign_id, **same)
@@ -142,19 +160,6 @@ class SessionRow(HasSettings, Base):
     def has_question(self) -> bool:
         """False only for a campaign that waits to take the question of its first group."""
         return not self.pools or "kind" in json.loads(self.settings_json)
-
-    @property
-    def phase(self) -> Phase:
-        if self.closes_at and self.closes_at <= now():
-            return "closed"
-        return "upcoming" if self.opens_at and now() < self.opens_at else "open"
-
-    def check_open(self) -> None:
-        match self.phase:
-            case "closed":
-                raise ConflictError(f"Voting closed at {self.closes_at:%Y-%m-%d %H:%M:%S} UTC.")
-            case "upcoming":
-                raise ConflictError(f"Voting opens at {self.opens_at:%Y-%m-%d %H:%M:%S} UTC.")
 
 
 class ConsensusRow(Base):
