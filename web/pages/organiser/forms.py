@@ -31,7 +31,7 @@ class Form:
 
     @classmethod
     def sent(cls) -> "Form":
-        return cls(request.form)
+        return cls(request.form if request.method == "POST" else None)
 
     def __getitem__(self, name: str) -> str:
         return self.values.get(name, "").strip()

@@ -5,10 +5,12 @@ from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
 from folkmoot.documents import parse
+from folkmoot.errors import InputError
 from models import campaigns, invitations, sessions
 from models.columns import Json, now
 from models.database import Database
 from models.options import SessionDocument
+from models.tables import SessionRow
 from web import handouts
 from web.addresses import public_address
 from web.pages.organiser import live, settings_form, time_fields
@@ -92,13 +94,10 @@ def settings(subject: Subject) -> ResponseReturnValue:
         changed = settings_form.changes(form, row)
         with form.catching(settings_form.PLACES):
             if not form.faults:
-                edit = campaigns.edit if row.pools else sessions.edit
-                edit(service().database, organiser(), row.id, changed)
+                _edit(row, changed, form)
                 time_fields.remember_zone(form)
                 flash(_("Your changes have been saved."))
                 return redirect(subject.url(), 303)
-        if subject.participants and WHOLE in form.faults:
-            form.faults[WHOLE].insert(0, _("The change does not fit the ballots already cast."))
     return render("settings", subject=subject, form=form, campaigns=_campaigns(row.campaign_id))
 
 
@@ -120,6 +119,16 @@ def delete(**which: str) -> ResponseReturnValue:
     if request.method == "POST":
         form.refuse("sure", _("Tick the box to confirm."))
     return render("delete", subject=Subject.read(**which), form=form)
+
+
+def _edit(row: SessionRow, changed: Json, form: Form) -> None:
+    edit = campaigns.edit if row.pools else sessions.edit
+    try:
+        edit(service().database, organiser(), row.id, changed)
+    except InputError as error:
+        if any(fault.path[:1] == ("ballots",) for fault in error.faults):
+            form.refuse(WHOLE, _("The change does not fit the ballots already cast."))
+        raise
 
 
 def _campaigns(own: str | None) -> dict[str, str]:

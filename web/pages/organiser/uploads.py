@@ -14,6 +14,7 @@ from flask import flash, redirect, request
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import ngettext
+from markupsafe import Markup, escape
 
 from folkmoot import formats
 from folkmoot.documents import parse
@@ -23,12 +24,15 @@ from models.columns import Json
 from models.database import Database
 from web.api.uploads import PREVIEWED, within_limits
 from web.pages.formatting import number
-from web.pages.organiser.forms import Form, fingerprint, in_english, once
+from web.pages.organiser.forms import WHOLE, Form, fingerprint, in_english, once
 from web.pages.organiser.routes import FORM, SESSIONS, Subject, about, blueprint, organiser, render
 from web.service import service
 
 LARGEST_CARRIED = 8 * 2**20  # packed, in a page
 WORDS = ("kind", "negative", "best", "agree", "decimal", "sheet", "question", "encoding")
+
+# A reader names the option that would settle a doubt, and sometimes its flag.
+_OPTION = re.compile(r"(?:the option )?`(\w+)`(?: \(--\w+\))?")
 
 
 @blueprint.route("/sessions/upload", methods=FORM)
@@ -53,8 +57,11 @@ def _step(subject: Subject | None) -> ResponseReturnValue:
             seen = fingerprint(hashlib.sha256(content).hexdigest(), options, reading.settings)
             if form["store"] and form["seen"] == seen:
                 return _store(subject, form, reading)
-    # The readers name an option between backticks where it would settle a doubt.
-    doubts = " ".join([*form.faults.get("", ()), *(reading.notes if reading else ())])
+    notes: list[str] = [in_english(note) for note in reading.notes] if reading else []
+    labels, raised = _labels(), set(options)
+    for messages in (form.faults.get(WHOLE, []), notes):
+        raised.update(_OPTION.findall(" ".join(messages)))
+        messages[:] = [_relabelled(message, labels) for message in messages]
     if reading and not form["title"]:
         form.values["title"] = reading.settings.title or form["filename"].rpartition(".")[0]
     return render(
@@ -64,9 +71,10 @@ def _step(subject: Subject | None) -> ResponseReturnValue:
         carried=_packed(content),
         reading=reading,
         seen=seen,
-        notes=[in_english(note) for note in reading.notes] if reading else [],
+        notes=notes,
+        labels=labels,
         first=reading.ballots[:PREVIEWED] if reading else [],
-        raised={*re.findall(r"`(\w+)`", doubts), *options} & set(Options.model_fields),
+        raised=raised & labels.keys(),
         tried=bool(content),
     )
 
@@ -92,6 +100,30 @@ def _store(subject: Subject | None, form: Form, reading: Reading) -> ResponseRet
         )
     )
     return redirect(place, 303)
+
+
+def _labels() -> dict[str, str]:
+    return {
+        "kind": _("How did people answer?"),
+        "negative": _("Which side of a pair does a negative number favour?"),
+        "bounds": _("Scale"),
+        "best": _("Which rank is the best?"),
+        "agree": _("Which number means “agree” in a Polis file?"),
+        "decimal": _("What marks the decimals?"),
+        "sheet": _("Name of the sheet to read"),
+        "question": _("Question to read, if the file has several"),
+        "ignore": _("Columns to leave out"),
+        "encoding": _("Text encoding"),
+    }
+
+
+def _relabelled(message: str, labels: dict[str, str]) -> Markup:
+    """A reader's message, calling its options what the form calls them."""
+
+    def label(found: re.Match[str]) -> str:
+        return f"“{escape(labels[found[1]])}”" if found[1] in labels else found[0]
+
+    return Markup(_OPTION.sub(label, str(escape(message))))
 
 
 def _options(form: Form) -> Json:
