@@ -155,7 +155,7 @@ class Pairwise(Paper):
         return Doubt(sentence, self.pairs.index(pair) // PER_PAGE + 1, pair.field)
 
     def _claim(self, first: str, second: str, ratio: float) -> str:
-        if ratio < 1:
+        if round(ratio, 1) < 1:
             first, second, ratio = second, first, 1 / ratio
         names = {"first": self.label(first), "second": self.label(second)}
         if round(ratio, 1) == 1:

@@ -1,0 +1,91 @@
+import re
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import folkmoot
+from folkmoot import principles
+from folkmoot.result import Notice
+from web import translations
+from web.pages import formatting, languages, wording
+from web.translations import extraction
+
+PLACEHOLDER = re.compile(r"%\(\w+\)\w|%%|%|\{\w+\}|<[^>]*>")
+
+
+def forms(text):
+    return [text] if isinstance(text, str) else list(text)
+
+
+@pytest.mark.parametrize("domain", translations.DOMAINS)
+def test_the_catalogues_are_up_to_date_and_whole(domain):
+    wanted = {(each.context, each.id) for each in extraction.wanted(domain) if each.id}
+    for language in translations.LANGUAGES:
+        messages = [each for each in translations.read(language, domain) if each.id]
+        listed = {(each.context, each.id) for each in messages}
+        assert listed == wanted, "run `python -m web.translations`"
+        for message in messages:
+            assert not message.fuzzy, message.id
+            for source, target in zip(forms(message.id), forms(message.string), strict=True):
+                assert target, f"{language} lacks {source!r}"
+                assert set(PLACEHOLDER.findall(target)) == set(PLACEHOLDER.findall(source)), target
+
+
+@pytest.mark.parametrize("name", [*principles.EXAMPLES, "2.5", "tail-12.5"])
+def test_principles_have_the_librarys_words_in_english_and_others_elsewhere(site, name):
+    principle = principles.named(name)
+    for language in languages.NAMES:
+        with site.test_request_context(f"/?lang={language}"):
+            title, sentence = wording.principle(name)
+        assert (title == principle.title) == (sentence == principle.sentence) == (language == "en")
+
+
+def test_every_warning_of_the_library_has_its_own_words(site):
+    library = Path(folkmoot.__file__).parent
+    source = "".join(
+        path.read_text(encoding="utf-8")
+        for path in (library / "report.py", *library.glob("kinds/*.py"))
+    )
+    codes = re.findall(r'(?:yield |\[\()"(\w+)", (?:f?"|message)', source)
+    assert {"ties", "disconnected"} < set(codes)
+    with site.test_request_context("/?lang=ca"):
+        assert all(wording.warning(Notice(code=code, message="")) for code in codes)
+
+
+@pytest.mark.parametrize(
+    ("accepted", "chosen"),
+    [("ca-ES,es;q=0.9", "ca"), ("fr,es-AR;q=0.8,en;q=0.5", "es"), ("cak,es;q=0", "en"), ("", "en")],
+)
+def test_the_browsers_language_holds_until_another_is_chosen(citizen, accepted, chosen):
+    headers = {"Accept-Language": accepted}
+    assert f'<html lang="{chosen}">' in citizen.get("/?lang=xx", headers=headers).text
+    citizen.get("/?lang=es")
+    assert "Decidir en común" in citizen.get("/", headers=headers).text
+
+
+@pytest.mark.parametrize(
+    ("text", "english", "spanish"),
+    [
+        ("2,5", 2.5, 2.5),
+        ("2.5", 2.5, 2.5),
+        ("1,500", 1500, 1.5),
+        ("1.500", 1.5, 1500),
+        ("0,125", 0.125, 0.125),
+        ("1.234,5", 1234.5, 1234.5),
+        ("1,000,000", 1e6, 1e6),
+        ("−1 000", -1000, -1000),
+        *((text, None, None) for text in ("", "inf", "nan", "1,2,3", "1_0", "²", "9" * 400)),
+    ],
+)
+def test_numbers_are_read_with_either_mark(site, text, english, spanish):
+    for language, expected in (("en", english), ("es", spanish)):
+        with site.test_request_context(f"/?lang={language}"):
+            assert formatting.read_number(text) == expected
+
+
+@given(st.floats(-1e15, 1e15), st.sampled_from(list(languages.NAMES)))
+def test_a_field_gives_back_the_number_that_it_was_filled_with(site, value, language):
+    with site.test_request_context(f"/?lang={language}"):
+        assert formatting.read_number(formatting.typed(value)) == value
