@@ -37,7 +37,10 @@ def create_celery(settings: WorkerSettings) -> Celery:
             broker_transport="worker.sqlite_transport:Transport",
         )
     else:
-        app.conf.update(broker_url=settings.broker_url)
+        # Leases recover lost work, so Redis need not track deliveries. If it did, a busy worker
+        # whose acknowledgements fell in an outage would never take another message.
+        options = {"ack_emulation": False}
+        app.conf.update(broker_url=settings.broker_url, broker_transport_options=options)
     return app
 
 

@@ -9,6 +9,7 @@ from functools import cache, partial
 
 from celery.exceptions import SecurityWarning
 from celery.signals import setup_logging
+from kombu.transport.virtual import QoS
 from threadpoolctl import threadpool_limits
 
 from models.database import connect
@@ -43,6 +44,9 @@ def run_worker(concurrency: int, lane: str | None) -> None:
     logs.configure("worker", WorkerSettings().log_level)
     setup_logging.connect(lambda **_: None, weak=False)  # with a listener, Celery leaves logs alone
     warnings.simplefilter("ignore", SecurityWarning)  # about root and pickles; we accept only JSON
+    # The sweep replaces the messages in hand when a connection drops. kombu, failing to put them
+    # back, would dump them in a file each time.
+    QoS.restore_at_shutdown = False
     load_solvers()  # only workers pay for them
     threadpool_limits(1)  # the processes already fill the cores
     gc.freeze()  # or each fork would copy what is loaded, as its collector walked it

@@ -143,7 +143,7 @@ class Voting:
             path, ballot = rng.choice([self.north, self.south]), scores(rng)
             who, sent = f"{voter}-{rng.randrange(6)}", self.sent[path]
             if (voter + number) % 2:  # It names nobody, so a repeat would count twice.
-                key = {"Idempotency-Key": f"{voter}-{number}"}
+                key = {"Idempotency-Key": f"{path}-{voter}-{number}"}
                 reply = self._insist("POST", f"{path}/ballots", {"ballots": [ballot]}, key)
                 [who] = reply.raise_for_status().json()["participants"]
                 sent[who] = ballot
