@@ -57,6 +57,14 @@ def test_results_update_without_disturbing_the_reader(api, page):
     expect(summary).to_be_focused()
     expect(page.get_by_role("region", name="Distances as a table")).to_be_visible()
 
+    requests = []
+    page.get_by_label("Live updates").uncheck()
+    page.on("request", lambda request: requests.append(request))
+    page.clock.run_for(10_000)
+    assert page.get_by_label("Live updates").is_visible()  # a round trip, for requests to show
+    assert requests == []
+    page.get_by_label("Live updates").check()
+
     page.context.set_offline(True)
     poll()
     expect(page.get_by_text("cannot be updated just now")).to_be_visible()
@@ -153,4 +161,4 @@ def test_the_other_pages_are_accessible(api, page):
 
 def test_the_api_docs_work_under_their_policy(page):
     page.goto("/docs/")
-    expect(page.get_by_text("Cast many ballots, all or nothing.").first).to_be_visible()
+    expect(page.get_by_text("/api/v1/sessions/{session_id}/ballots").first).to_be_visible()

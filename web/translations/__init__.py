@@ -2,6 +2,7 @@
 
 from functools import cache
 from io import BytesIO
+from itertools import chain
 from pathlib import Path
 
 from babel.messages.catalog import Catalog
@@ -11,7 +12,7 @@ from babel.support import Translations
 
 FOLDER = Path(__file__).parent
 LANGUAGES = ("es", "ca")
-DOMAINS = ("organiser", "messages")  # where both have a message, the last wins
+DOMAINS = ("messages", "organiser")  # where both have a message, the first wins
 
 
 def path(language: str, domain: str) -> Path:
@@ -28,12 +29,11 @@ def read(language: str, domain: str) -> Catalog:
 @cache
 def load(language: str) -> Translations:
     """Every domain together, so that a page may use another's parts."""
-    merged = Catalog(language, fuzzy=False)
-    for domain in DOMAINS:
-        for message in read(language, domain):
-            if message.id and message.string:
-                merged.delete(message.id, message.context)
-                merged[message.id] = message
+    # Starting from a file keeps its rule for plurals, which may not be Babel's default.
+    merged, *others = (read(language, domain) for domain in DOMAINS)
+    for message in chain(*others):
+        if message.id and not merged.get(message.id, message.context):
+            merged[message.id] = message
     compiled = BytesIO()
     write_mo(compiled, merged)
     compiled.seek(0)

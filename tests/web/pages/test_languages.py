@@ -33,6 +33,13 @@ def test_the_catalogues_are_up_to_date_and_whole(domain):
                 assert set(PLACEHOLDER.findall(target)) == set(PLACEHOLDER.findall(source)), target
 
 
+@pytest.mark.parametrize(("language", "plural"), [("es", "papeletas"), ("ca", "paperetes")])
+def test_plurals_are_translated_for_every_count(language, plural):
+    for count in (0, 2, 10**6):
+        said = translations.load(language).ngettext("%(count)s ballot", "%(count)s ballots", count)
+        assert said == f"%(count)s {plural}"
+
+
 @pytest.mark.parametrize("name", [*principles.EXAMPLES, "2.5", "tail-12.5"])
 def test_principles_have_the_librarys_words_in_english_and_others_elsewhere(site, name):
     principle = principles.named(name)

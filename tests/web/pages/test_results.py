@@ -3,8 +3,10 @@ import re
 import pytest
 from markupsafe import Markup
 
+from cli.client import Client
+from cli.demo import run_demo
 from models.tables import SessionRow
-from tests.web.calls import LYCKSELE, settled
+from tests.web.calls import settled
 from tests.web.pages.browsing import Park
 from web.pages.callers import KEY_COOKIE
 
@@ -68,9 +70,11 @@ def test_ties_share_a_place_and_only_ties_read_the_same(api, citizen):
     assert "3 Play 6,999" in words(citizen, park)
 
 
-def test_the_papers_case_is_explained(api, citizen):
-    park = solved(api, **LYCKSELE)
-    text = words(citizen, park)
+def test_the_demos_links_are_open_to_anyone(embedded_stack, citizen):
+    printed = run_demo(Client("127.0.0.1", embedded_stack.port, embedded_stack.key), "")
+    links = dict(re.findall(r"^(Results|Ballot): +(.+)", printed, re.MULTILINE))
+    assert "Send my ballot" in citizen.get(links["Ballot"]).text
+    text = citizen.get(links["Results"]).text
     assert "Ψ (psi) is 0.0015" in text
     assert text.count("Protect the furthest view") == 5  # two charts, two tables and a list
     assert "Your ballot beside" not in text
