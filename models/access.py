@@ -53,7 +53,7 @@ _HOLDER = select(KeyRow.organiser_id).where(
 _INVITED = select(InvitationRow.session_id, InvitationRow.participant).where(
     InvitationRow.digest == bindparam("digest")
 )
-_INVITATION = select(InvitationRow.weight, InvitationRow.by_link).where(
+_INVITATION = select(InvitationRow.weight, InvitationRow.by_link, InvitationRow.used).where(
     InvitationRow.digest == bindparam("digest")
 )
 _SESSION = select(SessionRow).where(SessionRow.id == bindparam("id"))
@@ -91,6 +91,13 @@ def organiser_of(caller: Caller) -> str:
     if isinstance(caller, Organiser):
         return caller.organiser_id
     raise ForbiddenError("Only an organiser can do this.")
+
+
+def refuse_guest(caller: Caller, row_id: str | None) -> None:
+    """Turn away anyone but an organiser as the lookups would, before their request costs much."""
+    if isinstance(caller, Participant) and row_id not in (None, caller.session_id):
+        raise NotFoundError("There is no such session.")
+    organiser_of(caller)
 
 
 def owned_by(caller: Caller, *, campaigns: bool = False) -> Select[SessionRow]:
@@ -135,15 +142,15 @@ def check_own_ballot(caller: Caller, participant: str) -> None:
         organiser_of(caller)
 
 
-def terms_of(db: Db, caller: Participant) -> tuple[float, bool]:
-    """The token's weight, and whether it came from the public link.
+def terms_of(db: Db, caller: Participant) -> tuple[float, bool, bool]:
+    """The token's weight, whether it came from the public link, and whether it has ever voted.
 
     Ask with the session locked: the token may have been revoked or erased since it was shown.
     """
     terms = db.connection().execute(_INVITATION, {"digest": caller.digest}).first()
     if terms is None:
         raise UnknownCallerError(_UNKNOWN)
-    return terms.weight, terms.by_link
+    return terms.weight, terms.by_link, terms.used
 
 
 def session_by_key(*columns: InstrumentedAttribute[Any]) -> Select[*tuple[Any, ...]]:

@@ -3,7 +3,7 @@
 import secrets
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import select, update
 
 from folkmoot.documents import Ballot, Settings, parse
 from folkmoot.errors import Fault, InputError
@@ -15,7 +15,7 @@ from models.access import Caller, Participant
 from models.database import Database, Db
 from models.errors import ForbiddenError, NotFoundError
 from models.statements import Page, page
-from models.tables import BallotRow, SessionRow
+from models.tables import BallotRow, InvitationRow, SessionRow
 
 
 class Cast(NamedTuple):
@@ -67,6 +67,7 @@ def withdraw(database: Database, caller: Caller, session_id: str, participant: s
         if isinstance(caller, Participant):
             _admit(database, db, caller)
         session.check_open()
+        session.check_not_importing()
         _find(db, session, participant)
         schedule.advance(session)
         ledger.remove(db, session, participant)
@@ -110,9 +111,12 @@ def _own(
 
 def _admit(database: Database, db: Db, caller: Participant) -> float:
     """The weight that the organiser gave, if the token still stands and is within its limit."""
-    weight, by_link = access.terms_of(db, caller)
+    weight, by_link, used = access.terms_of(db, caller)
     if by_link:
         throttle.spend(db, database.settings, caller.session_id, caller.address)
+    if not used:
+        own = update(InvitationRow).filter_by(digest=caller.digest)
+        db.connection().execute(own.values(used=True))
     return weight
 
 

@@ -22,7 +22,7 @@ from models.database import Database, Db
 from models.errors import NotFoundError
 from models.options import Options
 from models.statements import Page, page
-from models.tables import SessionRow
+from models.tables import SessionRow, stored_settings
 
 
 class Heading(Model):
@@ -83,7 +83,9 @@ def edit(database: Database, caller: Caller, campaign_id: str, fields: Json) -> 
             if (row.settings_json, row.recompute) != (seen.settings_json, seen.recompute):
                 continue  # another edit came first: apply this one on top of it
             if summarise(db, row).sessions:
-                _check_question(wanted, row.settings, "its sessions have another")
+                asked = select(SessionRow.settings_json).filter_by(campaign_id=row.id).distinct()
+                for each in db.scalars(asked):
+                    _check_question(wanted, stored_settings(each), "its sessions have another")
                 if wanted.settings.result_key != row.settings.result_key:
                     row.revision += 1
                     milestones.clear(db, row)
@@ -142,11 +144,12 @@ def join(db: Db, caller: Caller, session: SessionRow, campaign_id: str) -> None:
     schedule.advance(campaign)
 
 
-def leave(session: SessionRow, campaign: SessionRow) -> None:
+def leave(db: Db, session: SessionRow, campaign: SessionRow) -> None:
     """Take a locked session out of its locked campaign, whose revision must not fall by it."""
     campaign.revision += session.revision
     schedule.advance(campaign)
     session.campaign_id, session.unpooled = None, False
+    schedule.forget_earlier(db, campaign)  # an erasure in that session could no longer reach them
 
 
 def check_fit(campaign: SessionRow, settings: Settings) -> None:
@@ -172,6 +175,10 @@ def _check_question(campaign: SessionRow, settings: Settings, clash: str) -> Non
         raise InputError.at(("alternatives",), f"{clash} list or order of alternatives: {rule}")
     if kinds.of(own).reading != kinds.of(settings).reading:
         raise InputError(f"{clash} `bounds`, `scale`, `unranked` or `total`: {rule}")
+    choosing = own.principles_from == settings.principles_from == "participants"
+    if choosing and (lacking := settings.principles.keys() - own.principles.keys()):
+        cause = f"people could choose {', '.join(sorted(lacking))}, which the campaign lacks"
+        raise InputError.at(("principles",), cause)
 
 
 def _configure(database: Database, row: SessionRow, fields: Json) -> None:

@@ -107,7 +107,7 @@ def record(db: Db, limits: DatabaseSettings, session: SessionRow, run: RunRow) -
         if run.result and run.revision >= session.settings_since:
             milestones.note(db, limits, session, run.result)
         if newest:
-            session.failed_revision = session.error = None
+            session.failed_revision, session.error, session.retries = None, None, 0
     elif newest:
         session.failed_revision, session.error = run.revision, run.error
 

@@ -39,8 +39,7 @@ def of_ballots(database: Database, caller: Caller, session_id: str, format: str)
     def stream() -> Generator[bytes, None, None]:
         with database.read() as db:
             session = access.find_session(db, caller, session_id)
-            if session.importing:
-                raise ConflictError("An import is being stored. Export when it has finished.")
+            session.check_not_importing()
             if format == AUDIT:
                 name, media_type, chunks = "audit.json", "application/json", _bundle(db, session)
             else:

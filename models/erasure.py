@@ -3,10 +3,18 @@
 from sqlalchemy import delete, null, select, update
 
 from models import access, campaigns, idempotency, ledger, schedule
-from models.access import Caller
+from models.access import Caller, Organiser
 from models.database import Database, Db
-from models.errors import ConflictError, NotFoundError
-from models.tables import BallotRow, ConsensusRow, InvitationRow, RunRow, SessionRow, StepRow
+from models.errors import NotFoundError
+from models.tables import (
+    BallotRow,
+    ConsensusRow,
+    InvitationRow,
+    RemovalRow,
+    RunRow,
+    SessionRow,
+    StepRow,
+)
 
 
 def erase(database: Database, caller: Caller, session_id: str, participant: str) -> int:
@@ -19,21 +27,22 @@ def erase(database: Database, caller: Caller, session_id: str, participant: str)
         access.visit_session(db, caller, session_id)
         access.check_own_ballot(caller, participant)
         session, campaign = campaigns.lock_with_campaign(db, session_id)
-        if session.importing:
-            raise ConflictError("An import is being stored. Ask again when it has finished.")
+        session.check_not_importing()
         whose = {"session_id": session.id, "participant": participant}
-        invited = db.connection().execute(delete(InvitationRow).filter_by(**whose)).rowcount
+        used = db.scalar(delete(InvitationRow).filter_by(**whose).returning(InvitationRow.used))
         voted = db.scalar(select(BallotRow.revision).filter_by(**whose)) is not None
         named = idempotency.forget(db, session.id, participant)
-        if not (invited or voted or named):
+        # A withdrawn ballot has no name, so any may be theirs. A token knows if it never had one.
+        removal = select(RemovalRow.id).filter_by(session_id=session.id).limit(1)
+        withdrawn = used or (isinstance(caller, Organiser) and db.scalar(removal) is not None)
+        if voted or withdrawn:
+            schedule.advance(session)
+            if voted:
+                ledger.remove(db, session, participant)
+            for each in filter(None, (session, campaign)):
+                schedule.forget_earlier(db, each)
+        elif used is None and not named:
             raise NotFoundError("Nothing is stored about that participant in this session.")
-        # Even with no ballot now, one that was withdrawn may still be in a tally or a result.
-        schedule.advance(session)
-        if voted:
-            ledger.remove(db, session, participant)
-        for each in filter(None, (session, campaign)):
-            each.erased_revision = schedule.revision_of(db, each)
-            schedule.hasten(each)
     return session.revision
 
 

@@ -84,7 +84,9 @@ def invite(
         own = delete(InvitationRow).filter_by(session_id=session.id)
         for chunk in ledger.chunks(rows):
             names = [row["participant"] for row in chunk]
-            db.connection().execute(own.where(InvitationRow.participant.in_(names)))
+            former = own.where(InvitationRow.participant.in_(names))
+            again = set(db.connection().scalars(former.returning(InvitationRow.participant)))
+            chunk = [row | {"used": row["participant"] in again} for row in chunk]
             db.connection().execute(insert(InvitationRow), chunk)
         _reweigh(db, session, weights)
     return issued
@@ -181,6 +183,7 @@ def _reweigh(db: Db, session: SessionRow, weights: dict[str, float]) -> None:
     ]
     if changed:
         session.check_open()
+        session.check_not_importing()
         schedule.advance(session)
     for who, content, receipt in changed:
         ledger.store(db, session, {who: {**content, "weight": weights[who]}}, receipt=receipt)

@@ -50,24 +50,31 @@ def advance(session: SessionRow | Roll) -> None:
     session.revision += 1
     session.unpooled = session.campaign_id is not None
     if session.due_at is None or session.retries:
-        session.due_at, session.retries = _next_time(session, now()), 0
+        _bring_forward(session, _next_time(session, now()))
+        session.retries = 0
 
 
 def hasten(session: SessionRow) -> None:
     """Make a locked session due now, whatever its mode."""
-    session.due_at = min(session.due_at or now(), now())
+    _bring_forward(session, now())
+
+
+def forget_earlier(db: Db, session: SessionRow) -> None:
+    """Owe a locked session a run now, after which its earlier results are blanked."""
+    session.erased_revision = revision_of(db, session)
+    hasten(session)
 
 
 def reschedule(session: SessionRow) -> None:
-    """Start the wait afresh, under a new mode. If nothing has changed, no run will follow."""
-    session.due_at = _next_time(session, now())
+    """Start the wait afresh, under a new mode. A run that is owed already stays owed."""
+    if session.due_at is None or session.due_at > now():
+        session.due_at = _next_time(session, now())
 
 
 def retry_later(session: SessionRow) -> None:
     """A run lost to crashes may succeed another time. Each wait is twice the last."""
-    if session.due_at is None:
-        session.due_at = now() + min(FIRST_RETRY * 2 ** min(session.retries, 10), LONGEST_RETRY)
-        session.retries += 1
+    _bring_forward(session, now() + min(FIRST_RETRY * 2 ** min(session.retries, 10), LONGEST_RETRY))
+    session.retries += 1
 
 
 def close_due(database: Database, limit: int) -> None:
@@ -97,7 +104,12 @@ def wake_campaigns(database: Database, limit: int) -> None:
                 db.connection().execute(noted.values(unpooled=False))
             groups = db.scalars(select(func.count()).where(group.campaign_id == campaign.id)).one()
             rested = now() + min(groups * REST_PER_GROUP, LONGEST_REST)
-            campaign.due_at, campaign.retries = _next_time(campaign, rested), 0
+            _bring_forward(campaign, _next_time(campaign, rested))
+            campaign.retries = 0
+
+
+def _bring_forward(session: SessionRow | Roll, moment: datetime | None) -> None:
+    session.due_at = min(filter(None, (session.due_at, moment)), default=None)
 
 
 def _next_time(session: SessionRow | Roll, moment: datetime) -> datetime | None:

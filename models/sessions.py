@@ -12,9 +12,8 @@ from folkmoot.problem import check
 from folkmoot.tally import Tally
 from models import access, batches, campaigns, ledger, limits, milestones, schedule
 from models.access import Caller
-from models.columns import Json
+from models.columns import Json, now
 from models.database import Database, Db
-from models.errors import ConflictError
 from models.options import Options, SessionDocument
 from models.statements import Page, page
 from models.tables import SessionRow
@@ -107,8 +106,9 @@ def edit(database: Database, caller: Caller, session_id: str, fields: Json) -> S
             session, campaign = campaigns.lock_with_campaign(db, session_id, options.campaign)
             if (session.settings_json, session.options) != (seen.settings_json, seen.options):
                 continue  # another edit came first: apply this one on top of it
-            if resolve and (seen.importing or session.importing):
-                raise ConflictError("An import is being stored. Edit when it has finished.")
+            if resolve:
+                seen.check_not_importing()
+                session.check_not_importing()
             if recount and session.revision != seen.revision:
                 _recheck(db, session_id, settings, since=seen.revision)
             session.settings_json = json.dumps(settings.to_dict())
@@ -125,17 +125,20 @@ def remove(database: Database, caller: Caller, session_id: str) -> None:
         access.find_session(db, caller, session_id)
         session, campaign = campaigns.lock_with_campaign(db, session_id)
         if campaign:
-            campaigns.leave(session, campaign)
+            campaigns.leave(db, session, campaign)
         db.execute(delete(SessionRow).where(SessionRow.id == session.id))
 
 
 def _edited(seen: SessionRow, fields: Json) -> tuple[Settings, Options]:
     """A field that is set to null goes back to its default."""
     merged = {**seen.settings.to_dict(), **seen.options.to_dict(), **fields}
+    for name in Settings.model_fields.keys() & fields.keys():
+        if fields[name] is None:
+            del merged[name]
     options = {name: merged.pop(name, None) for name in Options.model_fields}
     # Closing now is allowed even before the opening, which then moves back with it.
     times = parse(Options, {"closes_at": options["closes_at"]})
-    if "opens_at" not in fields and seen.opens_at and times.closes_at:
+    if "opens_at" not in fields and seen.opens_at and times.closes_at and times.closes_at <= now():
         options["opens_at"] = min(seen.opens_at, times.closes_at)
     given = {name: value for name, value in options.items() if value is not None}
     return parse(Settings, merged), parse(Options, given)
@@ -160,7 +163,7 @@ def _regroup(
         campaigns.check_fit(campaign, session.settings)
         return
     if campaign:
-        campaigns.leave(session, campaign)
+        campaigns.leave(db, session, campaign)
     if wanted is not None:
         campaigns.join(db, caller, session, wanted)
 

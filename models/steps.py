@@ -183,7 +183,7 @@ def abandon(
         else:
             reason = f"step {step.name} was given up after attempt {step.attempts}: {cause}"
             _fail_run(database, db, run, reason)
-            if run.triggered_by == Trigger.AUTOMATIC:
+            if run.what_if is None:
                 schedule.retry_later(db.get_one(SessionRow, run.session_id))
 
 

@@ -156,6 +156,11 @@ class SessionRow(HasSettings, HasTimes, Base):
         same = {name: getattr(self, name) for name in Options.model_fields if name != "campaign"}
         return Options.model_construct(campaign=self.campaign_id, **same)
 
+    def check_not_importing(self) -> None:
+        """For whatever cannot be done, or told, while only a part of a batch is written."""
+        if self.importing:
+            raise ConflictError("An import is being stored. Try again when it has finished.")
+
     @property
     def has_question(self) -> bool:
         """False only for a campaign that waits to take the question of its first group."""
@@ -191,6 +196,7 @@ class InvitationRow(Base):
     digest: Mapped[str | None] = mapped_column(unique=True)  # null once revoked
     weight: Mapped[float] = mapped_column(default=1.0)
     by_link: Mapped[bool] = mapped_column(default=False)  # they came by the public link
+    used: Mapped[bool] = mapped_column(default=False)  # it has voted, if only to withdraw later
 
 
 class BallotRow(Base):

@@ -68,7 +68,7 @@ def _sessions() -> None:
         sa.Column("participant", sa.Text, nullable=False),
         sa.Column("digest", sa.Text),
         sa.Column("weight", sa.Double, nullable=False),
-        sa.Column("by_link", sa.Boolean, nullable=False),
+        *_required(sa.Boolean, "by_link", "used"),
         sa.PrimaryKeyConstraint("session_id", "participant", name="pk_invitations"),
         sa.UniqueConstraint("digest", name="uq_invitations_digest"),
     )

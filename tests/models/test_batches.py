@@ -39,6 +39,8 @@ def test_an_accepted_import_is_finished_by_the_scheduler(database, caller, monke
     assert consensus.read(database, caller, session_id).revision == 1
     with pytest.raises(ConflictError, match="import"):
         downloads.of_ballots(database, caller, session_id, "json")
+    with pytest.raises(ConflictError, match="import"):  # a later part could bring it back
+        ballots.withdraw(database, caller, session_id, "p6")
 
     for _ in range(4):
         batches.adopt_orphans(database)

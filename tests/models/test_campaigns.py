@@ -102,3 +102,11 @@ def test_new_principles_recompute_the_pool_and_deleting_it_keeps_the_groups(data
     campaigns.remove(database, caller, pool)
     left = sessions.read(database, caller, group)
     assert (left.campaign_id, left.participants) == (None, 3)
+
+
+def test_no_chosen_principle_is_lost_in_the_pool(database, caller):
+    choosing = {"principles_from": "participants", "principles": [2, "inf"]}
+    pool = campaigns.create(database, caller, QUESTION | choosing).row.id
+    new_session(database, caller, campaign=pool, **choosing)
+    with pytest.raises(InputError, match="could choose inf"):
+        campaigns.edit(database, caller, pool, {"principles": [1, 2]})

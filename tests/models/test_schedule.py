@@ -164,3 +164,28 @@ def test_a_run_lost_to_crashes_is_tried_again_later(database, caller):
     let_time_pass(database)
     drain(database, start(database))
     assert state(database, caller, session_id) == "fresh"
+
+
+def test_a_new_mode_does_not_cancel_the_final_run(database, caller):
+    session_id = new_session(database, caller, 3, recompute=HOURLY, closes_at="2020-01-01T00:00Z")
+    schedule.close_due(database, 10)
+    sessions.edit(database, caller, session_id, {"recompute": MODES[0]})
+    drain(database, start(database))
+    assert state(database, caller, session_id) == "fresh"
+
+
+def test_a_requested_run_lost_to_crashes_does_not_cancel_the_scheduled_one(database, caller):
+    session_id = new_session(database, caller, 3, recompute=HOURLY)
+    step = runs.StepId.of(runs.request(database, caller, session_id, None, PATIENT).steps[0])
+    for _ in range(PATIENT.attempts):
+        steps.abandon(database, steps.claim(database, step, "", PATIENT), "a crash", PATIENT)
+    let_time_pass(database)
+    drain(database, start(database))
+    assert state(database, caller, session_id) == "fresh"
+
+
+def test_null_restores_a_default_and_a_future_closing_cannot_precede_the_opening(database, caller):
+    session_id = new_session(database, caller, reweight=False, opens_at="2999-01-01T00:00Z")
+    assert sessions.edit(database, caller, session_id, {"reweight": None}).settings.reweight
+    with pytest.raises(InputError, match="closes_at: comes before"):
+        sessions.edit(database, caller, session_id, {"closes_at": "2998-01-01T00:00Z"})

@@ -165,3 +165,20 @@ def test_erasure_leaves_no_trace_in_any_table(client, database):
     assert client.get(path, headers=token).status_code == 401
     assert client.delete(f"{path}/participants/Zoë Quill").status_code == 404
     assert client.post(f"{path}/ballots", json=batch, headers=once).json["participants"] == []
+
+
+def test_erasing_a_token_that_never_voted_changes_no_result(client):
+    path = create(client, ballots=[ballot()], recompute={"mode": "manual"})
+    idle, voter = invite(client, path, "idle"), invite(client, path)
+    assert client.delete(f"{path}/participants/idle", headers=idle).json == {"revision": 1}
+    client.put(f"{path}/ballots/ana", json=ballot(), headers=voter)
+    client.delete(f"{path}/ballots/ana", headers=voter)
+    assert client.delete(f"{path}/participants/ana", headers=voter).json == {"revision": 4}
+
+
+def test_a_token_cannot_make_the_service_read_much(app, client):
+    app.extensions["folkmoot"].settings.max_request_bytes = 2**24
+    path = create(client)
+    ana, padding = invite(client, path), " " * 2**20
+    assert client.put(f"{path}/ballots/ana", data=padding + "{}", headers=ana).status_code == 413
+    assert client.post(f"{path}/ballots", data="{", headers=ana).status_code == 403

@@ -61,7 +61,9 @@ class BallotPage(BaseModel):
     next_cursor: NextCursor
 
 
-@resource.route("PUT", ONE, {200: StoredBallot, 201: StoredBallot, 409: None, 429: None})
+@resource.route(
+    "PUT", ONE, {200: StoredBallot, 201: StoredBallot, 409: None, 429: None}, for_tokens=True
+)
 def cast_ballot(
     caller: Caller, session_id: str, participant: str, body: Ballot
 ) -> ResponseReturnValue:

@@ -8,9 +8,12 @@ from folkmoot.errors import InputError
 from web.problems import MalformedBody
 from web.service import service
 
+MOST_FROM_A_TOKEN = 2**20  # bytes: anyone can get a token to an open session
 
-def read_bytes() -> bytes:
+
+def read_bytes(most: int | None = None) -> bytes:
     limit = service().settings.max_request_bytes
+    limit = limit if most is None else min(limit, most)
     too_large = RequestEntityTooLarge(f"The body is larger than the limit of {limit} bytes.")
     if (request.content_length or 0) > limit:
         raise too_large
@@ -22,9 +25,9 @@ def read_bytes() -> bytes:
     return data
 
 
-def read_json(optional: bool) -> object:
+def read_json(optional: bool, most: int | None = None) -> object:
     """The body as JSON whatever its Content-Type, since `curl -d` calls everything a form."""
-    data = read_bytes()
+    data = read_bytes(most)
     if optional and not data.strip():
         return {}
     try:

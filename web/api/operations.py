@@ -33,6 +33,7 @@ class Operation:
     query: type[BaseModel] | None
     body_optional: bool = False
     public: bool = False  # it takes no key, and its caller is a visitor
+    for_tokens: bool = False  # a participant's body is read too
     files: Sequence[str] = ()  # the media types that it may answer with besides its model
     upload: Callable[..., ResponseReturnValue] | None = None  # the view for a body that is a file
     # It may answer before all else, and must check access itself.
@@ -56,12 +57,15 @@ class Operation:
 
     def _call(self, caller: Caller, path: dict[str, str]) -> Response:
         arguments: dict[str, Any] = {"caller": caller, **path}
+        if self.body and not self.for_tokens:
+            access.refuse_guest(caller, next(iter(path.values()), None))
         if self.upload and uploads.is_file():
             return make_response(self.upload(**arguments, query=uploads.query()))
         if self.query:
             arguments["query"] = parse(self.query, request.args.to_dict())
         if self.body:
-            arguments["body"] = parse(self.body, bodies.read_json(self.body_optional))
+            most = None if isinstance(caller, Organiser) else bodies.MOST_FROM_A_TOKEN
+            arguments["body"] = parse(self.body, bodies.read_json(self.body_optional, most))
         return make_response(self.view(**arguments))
 
 
