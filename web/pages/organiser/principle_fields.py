@@ -15,7 +15,7 @@ PLACES = {"principles": "principles", "principles_from": "mix"}
 
 def fill(settings: Settings) -> dict[str, str]:
     own = settings.principles_from != "organiser" or settings.principles != usual(settings.kind)
-    values = {"mix": settings.principles_from if own else "usual"}
+    values: dict[str, str] = {"mix": settings.principles_from if own else "usual"}
     for name, weight in settings.principles.items():
         values |= {f"use:{name}": "yes", f"weight:{name}": typed(weight)}
     return values | {"reweight": "yes" if settings.reweight else ""}
