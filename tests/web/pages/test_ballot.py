@@ -123,7 +123,7 @@ def test_a_refusal_keeps_what_was_typed(api, citizen, make_site):
     assert "Voting closed on" in browser.get(park.page).text
     assert "4 de marzo de 2020, 10:00 UTC" in browser.get(f"{park.page}?lang=es").text
     park.edit(opens_at=FUTURE, closes_at=None)
-    assert "Voting opens on" in browser.get(park.page).text
+    assert "Voting opens on" in citizen.get(park.page).text
 
 
 def test_answers_never_land_on_another_question_or_ballot(api, citizen):
