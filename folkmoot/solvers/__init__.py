@@ -42,6 +42,9 @@ def minimise(problem: Problem, terms: list[Term], canonical: bool = True) -> Sol
         if found and found.value - found.bound <= _rounding_error(problem, terms):
             return found
         raise
+    if found and found.value <= general.value * (1 + 1e-12):
+        # Only the proof was lacking, and under a high power this point is the more exact.
+        return general._replace(x=found.x, value=found.value)
     return _sharpened(problem, terms, general) if canonical else general
 
 

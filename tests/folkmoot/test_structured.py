@@ -184,3 +184,30 @@ def test_solving_imports_no_heavy_library():
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert "structured" in done.stdout
     assert done.stderr.strip() == ""
+
+
+@pytest.mark.parametrize("seed", range(1, 60, 2))
+def test_a_high_power_decides_where_p_1_is_flat_whatever_the_listing(seed):
+    document = session(seed) | {"principles": ["1", "500"]}
+    reversed_ = document | {"alternatives": document["alternatives"][::-1]}
+    tolerance = 1e-6 * document.get("total", 1)
+    scores = folkmoot.solve(document).scores
+    assert folkmoot.solve(reversed_).scores == pytest.approx(scores, abs=tolerance)
+
+
+@pytest.mark.parametrize("p", [1e6, 1e10, 1e20])
+def test_an_enormous_p_gives_every_cell_its_midpoint(p):
+    result = folkmoot.solve(ratings([[0, 4], [1, 5], [10, 4.5], [2, 4.9]], principles=[p]))
+    assert result.consensus == pytest.approx([5, 4.5], abs=1e-6)
+
+
+def test_one_heavily_judged_cell_does_not_widen_the_others():
+    names = [str(number) for number in range(400)]
+    ballots = [{"scores": {"0": n % 11}, "weight": 1 + n / 500} for n in range(500)]
+    ballots.append({"scores": dict.fromkeys(names, 5)})
+    document = {"kind": "rating", "alternatives": names, "bounds": [0, 10], "ballots": ballots}
+    problem = pipeline.pose(document, "auto", 30)
+    assert not structured.Polylines.suit([problem.term("tail-10")])
+    ours, theirs = (folkmoot.solve(document, solver) for solver in ("auto", "clarabel"))
+    assert ours.solver == "structured"
+    assert ours.consensus == pytest.approx(theirs.consensus, abs=1e-4)

@@ -35,9 +35,8 @@ def covers(problem: Problem, terms: Sequence[Term]) -> bool:
 
 def solve(problem: Problem, terms: list[Term], canonical: bool) -> Solution | None:
     """The best answer found, with whatever gap its prices prove. None if the arithmetic fails."""
-    piecewise = all(term.principle.power in (None, 1, 2) for term in terms)
     answers = []
-    for cells in (Polylines, Zoom) if piecewise else (Zoom,):
+    for cells in (Polylines, Zoom) if Polylines.suit(terms) else (Zoom,):
         with suppress(FloatingPointError, np.linalg.LinAlgError), np.errstate(**_STRICT):
             answers.append(_Solver(problem, terms, cells).solve(canonical))
             if answers[-1].gap <= WIDEST_GAP:

@@ -9,6 +9,7 @@ With coefficient a, a term is the least value that its part takes over that scal
 Every part is convex in x and its scalar together.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -107,7 +108,8 @@ class Power:
 
     def _prices(self, s: float, x: Floats) -> Prices:
         """a · (r / s)^(p − 1), on the side of the judgement where x lies."""
-        price = self.term.coefficient * (self.rows.residuals(x) / s) ** (self.p - 1)
+        ratio = np.minimum(self.rows.residuals(x) / s, math.exp(200 / self.p))  # so it stays finite
+        price = self.term.coefficient * ratio ** (self.p - 1)
         above = price * (x[self.rows.cell] > self.rows.high)
         return Prices(above, price - above)
 

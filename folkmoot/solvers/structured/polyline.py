@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from folkmoot.arrays import Floats, Ints, run_starts
+from folkmoot.principles.base import Term
 from folkmoot.problem import Problem
 from folkmoot.region import between
 from folkmoot.solvers.structured.parts import Hinge, Part, Response, share_between
@@ -47,6 +48,14 @@ class Table(NamedTuple):
 
 class Polylines:
     """The kinks of p = 1 and p = 2 stand still, and are merged once. The others move with t."""
+
+    @staticmethod
+    def suit(terms: Sequence[Term]) -> bool:
+        """The slopes are piecewise linear, and padding every cell to the widest wastes little."""
+        if any(term.principle.power not in (None, 1, 2) for term in terms):
+            return False
+        rows = max((term.rows for term in terms), key=lambda rows: len(rows.cell))
+        return bool(rows.cells * np.bincount(rows.cell).max() <= 10 * len(rows.cell) + 50_000)
 
     def __init__(self, problem: Problem, parts: Sequence[Part]) -> None:
         self._problem, self._parts = problem, parts

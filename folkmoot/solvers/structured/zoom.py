@@ -64,7 +64,10 @@ class Zoom:
                 up += _by_cell(np.add, part.rows, part.jump[:, None] * (at < low[:, None]))
             else:
                 powers.append((*_smooth_slope(part, scalar, points), part.p))
-        slope = (down - up) * (np.abs(down - up) > FLAT * (down + up)) + pull * spread
+        slope = (down - up) * (np.abs(down - up) > FLAT * (down + up))
+        if self._region.total is not None:
+            slope = _levelled(slope, FLAT * (down + up))
+        slope += pull * spread
         if not powers:
             return [spread, slope]
         scale = np.maximum.reduce([scale for _, scale, _ in powers])
@@ -100,6 +103,16 @@ def balanced(
         ceiling = right[response.over < region.high].min(initial=right.max())
         level = float(floor + ceiling) / 2
     return response._replace(share=share_between(left, right, level))
+
+
+def _levelled(slopes: Floats, blur: Floats) -> Floats:
+    """Make slopes equal that differ only by rounding, which would outrank a high power's pull."""
+    order = slopes.argsort(axis=None)
+    ordered, blur = slopes.take(order), blur.take(order)
+    apart = np.append(True, np.diff(ordered) > np.maximum(blur[1:], blur[:-1]))
+    levelled = np.empty(slopes.size)
+    levelled[order] = ordered[apart][apart.cumsum() - 1]
+    return levelled.reshape(slopes.shape)
 
 
 def _smooth_slope(part: Power, s: float, points: Floats) -> tuple[Floats, Floats]:
