@@ -95,7 +95,7 @@ def _serve(lane: Lane, concurrency: int) -> None:
         without_mingle=True,
         without_heartbeat=True,
     )
-    worker.install_platform_tweaks = lambda _: shift.end_on_signals()
+    worker.install_platform_tweaks = lambda _: shift.end_on_signals()  # type: ignore[method-assign, assignment]
     worker.start()
 
 

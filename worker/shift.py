@@ -41,7 +41,7 @@ class Shift:
             if self._interrupted:
                 _leave()
             self._interrupted = True
-        state.should_stop = os.EX_OK  # Celery takes no more messages
+        state.should_stop = os.EX_OK  # type: ignore[assignment]  # Celery takes no more messages
         threading.Thread(target=self._leave_when_idle, daemon=True).start()
 
     def _leave_when_idle(self) -> None:
@@ -51,6 +51,7 @@ class Shift:
 
 def _leave() -> None:
     for child in active_children():
+        assert child.pid is not None
         with suppress(ProcessLookupError):
             os.kill(child.pid, signal.SIGKILL)
     os._exit(os.EX_OK)
