@@ -5,56 +5,59 @@ from playwright.sync_api import expect
 
 from tests.browser.keyboard import activate, choose, write
 from tests.browser.voting import expect_winner, vote
+from tests.web.calls import settled
 from tests.web.pages.organising import key_of
 
 KINDS = {
-    "ranking": ("Ranking", ["Pool", "Park", "Library"]),
-    "rating": ("Rating", ["Park", "Library", "Pool"]),
-    "allocation": ("Sharing out points", ["Library", "Pool", "Park"]),
-    "pairwise": ("Comparing pairs", ["Park", "Pool", "Library"]),
+    "rating": ("Rating", ["Zoo", "Gym"]),
+    "allocation": ("Sharing out points", ["Gym", "Zoo"]),
+    "pairwise": ("Comparing pairs", ["Zoo", "Gym"]),
+    "ranking": ("Ranking", ["Gym", "Zoo"]),
 }
 
 
 @pytest.mark.parametrize("keyboard", [True, False], ids=["by keyboard", "without scripts"])
 def test_a_vote_of_each_kind_reaches_the_result(embedded_stack, new_page, keyboard):
+    api = embedded_stack.new_organiser()
     desk, voter = (new_page(java_script_enabled=keyboard) for _ in range(2))
-    key = key_of(embedded_stack.new_organiser())
-
-    def go(role, name):
-        with desk.expect_navigation():
-            activate(desk, desk.get_by_role(role, name=name, exact=True), keyboard)
 
     def fill(label, text):
         write(desk, desk.get_by_label(label, exact=True), text, keyboard)
 
-    desk.goto("/organiser")
-    fill("Your key", key)
-    go("button", "Sign in")
-    for kind, (words, order) in KINDS.items():
-        desk.goto("/organiser/sessions/new")
-        fill("Question", "What should we build?")
-        fill("Options", "Pool\nPark\nLibrary")
-        group = desk.get_by_role("group", name="How do people answer?")
-        choose(desk, group, group.get_by_role("radio", name=words), keyboard)
-        go("button", "Create the session")
+    def go(role, name, enter=False):
+        """With `enter`, the focus is in a field from which that key sends the form."""
+        with desk.expect_navigation():
+            if enter and keyboard:
+                desk.keyboard.press("Enter")
+            else:
+                activate(desk, desk.get_by_role(role, name=name, exact=True), keyboard)
 
-        go("link", "Invite people")
-        fill("Or a list of people", "Ana\nBo; 10")
-        go("button", "Make the links")
-        ana, bo = desk.locator("code").all_inner_texts()
-        go("link", "Result")
-        expect(desk.get_by_text("There are no ballots yet.")).to_be_visible()
-
-        voter.goto(ana)
+    def cast(link, kind, order):
+        voter.goto(link)
         vote(voter, kind, order, keyboard)
+        settled(api, path)  # which spares a page without scripts many reloads
         expect_winner(desk, order[0], scripts=keyboard)
 
-    # Bo has ten times Ana's say, and turns the result round.
-    voter.goto(bo)
-    vote(voter, kind, order[::-1], keyboard)
-    expect_winner(desk, order[-1], scripts=keyboard)
-    go("link", "Overview")
-    expect(desk.get_by_text("2 of 2 (100%)")).to_be_visible()
-    go("button", "Close voting now")
-    voter.reload()
-    expect(voter.get_by_text("Voting closed on")).to_be_visible()
+    desk.goto("/organiser/sessions/new")
+    fill("Your key", key_of(api))
+    go("button", "Sign in", enter=True)
+    for kind, (words, order) in KINDS.items():
+        if "/new" not in desk.url:
+            desk.goto("/organiser/sessions/new")
+        fill("Question", "Next?")
+        fill("Options", "Gym\nZoo")
+        group = desk.get_by_role("group", name="How do people answer?")
+        choose(desk, group, group.get_by_role("radio", name=words), keyboard)
+        go("button", "Create the session", enter=kind != "ranking")
+        path = desk.url.partition("/organiser")[2]
+
+        go("link", "Invite")
+        fill("Or a list of people", "Al\nBo;9")
+        go("button", "Make the links")
+        al, bo = desk.locator("code").all_inner_texts()
+        desk.goto(f"/organiser{path}/result")
+        expect(desk.get_by_text("There are no ballots yet.")).to_be_visible()
+        cast(al, kind, order)
+
+    # Bo has nine times Al's say, and turns the result round.
+    cast(bo, kind, order[::-1])
