@@ -10,6 +10,7 @@ from models import comparisons, runs
 from models.columns import Json
 from models.database import Database
 from models.errors import ConflictError, NotFoundError
+from web.addresses import public_address
 from web.pages import outcome
 from web.pages.organiser import live, principle_fields
 from web.pages.organiser.forms import Form, once
@@ -38,7 +39,10 @@ def result(subject: Subject) -> ResponseReturnValue:
             found = compare(service().database, organiser(), subject.row.id)
         shown = outcome.present(subject.row.settings, found.mix, found.alone, found.milestones)
     fewest = service().settings.min_ballots_shown
-    return live.page("result", subject=subject, consensus=current, shown=shown, fewest=fewest)
+    link = public_address(f"/s/{subject.row.id}/results")
+    return live.page(
+        "result", subject=subject, consensus=current, shown=shown, fewest=fewest, link=link
+    )
 
 
 @about(SESSIONS, CAMPAIGNS, rule="/recompute", methods=("POST",))
