@@ -24,6 +24,8 @@ FORMATS = (
     "long",
     "survey",
     "choices",
+    "orders",
+    "approvals",
     "wide",
 )
 

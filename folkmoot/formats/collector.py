@@ -18,8 +18,7 @@ from folkmoot.formats.reading import Reading
 from folkmoot.formats.settle import settle
 from folkmoot.formats.source import Source, listed, quoted
 from folkmoot.principles import canonical_name
-
-TRAITS = ("weight", "count", "principle")
+from folkmoot.tally import Tally
 
 
 class Collector:
@@ -162,7 +161,11 @@ class Collector:
         self._note_lookalikes()
         if not self._values and not (self.defaults and self._rows):
             source.raise_faults()
-            source.fail(0, None, "the file holds no ballots")
+            if not source.stated or source.session or self._rows:
+                source.fail(0, None, "the file holds no ballots")
+            source.note("the file holds a session's settings, and no ballots")
+            empty = settle(source, self.alternatives, kind, bounds, title, self.values, [])
+            return Reading(format, empty, source.notes, [], lambda under: Tally.of(under, []))
         chosen = sorted(set(self._known_principles.values()))
         settings = settle(source, self.alternatives, kind, bounds, title, self.values, chosen)
         packed, kept = self._packed(settings)

@@ -41,12 +41,13 @@ def _direct(collector: Collector, places: bool) -> None:
             source.fail(0, None, "1st is the best place, so the option `best` cannot be highest")
         np.negative(values, out=values)
     elif source.options.best is None:
+        taken = "".join(f"; {each}" for each in source.table.doubts) if source.table else ""
         for row, column, value in collector.marked((values < 1) | (values > size)):
             source.fault(
                 row,
                 column,
                 f"{value:g} is not a rank from 1 to {size}: leave the cell blank for what is not "
-                "ranked, or set the option `best` to lowest or highest",
+                f"ranked, or set the option `best` to lowest or highest{taken}",
             )
         if not places and not source.stated:
             source.note("rank 1 was read as the best; the option `best` can turn that round")

@@ -26,6 +26,8 @@ def read(source: Source) -> Reading:
         data = session.model_dump(include=set(Settings.model_fields)) | data
     if not isinstance(data, dict):
         raise InputError("a session document is a JSON object with `kind` and `alternatives`")
+    if data.get("format") == "folkmoot-audit":
+        raise InputError("this is an audit bundle: recount it with `folkmoot verify`")
     document = parse(Document, data | ({"bounds": options.bounds} if options.bounds else {}))
     for wanted in (options.kind, source.kind):
         if wanted not in (None, document.kind):

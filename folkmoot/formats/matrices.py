@@ -4,16 +4,25 @@ from collections import Counter
 from typing import NamedTuple
 
 from folkmoot.errors import InputError
-from folkmoot.formats.collector import TRAITS, Collector
+from folkmoot.formats.collector import Collector
+from folkmoot.formats.headers import PARTICIPANT, SYNONYMS, TRAITS
 from folkmoot.formats.names import folded, keyword, tidy
 from folkmoot.formats.numbers import BLANK, is_number, is_words
 from folkmoot.formats.reading import Reading
 from folkmoot.formats.sheets import Sheet, cell_at, column_name, filled
 from folkmoot.formats.source import Source, listed, quoted
-from folkmoot.formats.table import PARTICIPANT
 
-_NOBODY = {"", "alternative", "alternatives", "criterion", "criteria", "matrix", *PARTICIPANT}
-_ROLES = dict.fromkeys(PARTICIPANT, "participant") | {trait: trait for trait in TRAITS}
+_NOBODY = {
+    "",
+    "alternative",
+    "alternatives",
+    "criterion",
+    "criteria",
+    "matrix",
+    "goal",
+    *PARTICIPANT,
+}
+_ROLES = dict.fromkeys(PARTICIPANT, "participant") | {trait: trait for trait in TRAITS} | SYNONYMS
 _DIAGONAL = {"", "-", "x", "na"}
 
 
@@ -92,6 +101,8 @@ def _layout(sheet: Sheet) -> Layout | None:
         names, below = filled(header[start:]), sheet.sample[index + 1 :]
         if len(names) < 2 or any(is_number(name) or "_" in name or " vs" in name for name in names):
             continue
+        if all("/" in name for name in names):
+            continue
         diagonal = [cell_at(cells, start + at) for at, (_, cells) in enumerate(below[: len(names)])]
         if len(diagonal) == len(names) and all(cell.strip() == "1" for cell in diagonal):
             return Layout(index, start, False)
@@ -121,6 +132,8 @@ class _Blocks:
         self._titles: list[tuple[int, str]] = []
         self._ballot: int | None = None
         self._owner, self._rows_read, self._corner_name = "", 0, ""
+        # A corner that several blocks share is a caption only if they are named in another way.
+        self._caption, self._captioned = ("", 0), dict[str, int]()
 
     def read(self) -> None:
         for row, cells in self._sheet.rows():
@@ -183,7 +196,9 @@ class _Blocks:
     def _header(self, row: int, cells: list[str]) -> None:
         self._columns, self._ballot = {}, None
         corner = self._corner(cells)
-        self._corner_name = "" if keyword(corner) in _NOBODY or corner in self._captions else corner
+        corner = "" if keyword(corner) in _NOBODY else corner
+        self._corner_name = "" if corner in self._captions else corner
+        self._caption = corner if corner in self._captions else "", row
         for at in range(self._start, len(cells)):
             try:
                 if cells[at].strip() and at not in self._unwanted:
@@ -229,6 +244,17 @@ class _Blocks:
             name = self._titles.pop()[1] if self._titles else ""
             role, colon, rest = name.partition(":")
             name = rest if colon and keyword(role) in PARTICIPANT else name
+        corner, header = self._caption
+        if (
+            corner
+            and (earlier := self._captioned.setdefault(corner, header)) != header
+            and not name
+        ):
+            cause = (
+                f"{quoted(corner)} heads two matrices, here and in {self._source.place(earlier)}"
+            )
+            way_out = "keep one, tell the two apart, or clear the corners if it is no one's name"
+            self._source.fault(header, column_name(self._start - 1), f"{cause}: {way_out}")
         self._drop_titles()
         self._owner, self._corner_name, self._one_of_many = tidy(name), "", False
         return self._collector.open(row, name)

@@ -26,6 +26,8 @@ _MONTH = r"(?:jan|feb|m[aä]r|apr|ma[iyj]|jun|jul|aug|sep|o[ck]t|nov|de[cz]|ene|
 _DATE = re.compile(
     rf"\d+([-/.])\d+\1\d+(?:[ t].*)?|0\d/\d\d|\d\d?/0\d|\d\d?[-/. ]+{_MONTH}.*|{_MONTH}[-/. ]+\d.*"
 )
+# A time of day, a spreadsheet's count of days, a date without marks, or a count of seconds.
+_CLOCK = re.compile(r"\d\d?:\d\d.*|4\d{4}(?:[.,]\d+)?|\d{8,}(?:\.\d+)?")
 
 
 def ordinal(text: str) -> int | None:
@@ -48,6 +50,10 @@ def is_words(text: str) -> bool:
     if _DATE.fullmatch(text):
         return ":" in text
     return bool(text) and text not in NO_ANSWER and not is_number(text)
+
+
+def is_time(text: str) -> bool:
+    return bool(_DATE.fullmatch(text := _plain(text)) or _CLOCK.fullmatch(text))
 
 
 def _plain(text: str) -> str:

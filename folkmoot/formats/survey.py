@@ -1,4 +1,4 @@
-"""A row for each participant and a column for each pair, headed `A_B` or `A vs B`."""
+"""A row for each participant and a column for each pair, headed `A_B`, `A/B` or `A vs B`."""
 
 import re
 from collections import Counter, defaultdict
@@ -95,6 +95,6 @@ def _pairs(table: Table) -> dict[int, Pair]:
 
 def _splits(header: str) -> list[Pair]:
     cuts = [(found.start() - 1, found.end() + 1) for found in _VERSUS.finditer(header)]
-    cuts = cuts or [found.span() for found in re.finditer("_", header)]
+    cuts = cuts or [found.span() for found in re.finditer("[_/]", header)]
     pairs = ((header[:start], header[end:]) for start, end in cuts[:20])
     return [pair for pair in pairs if all(map(str.strip, pair))]

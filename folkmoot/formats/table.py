@@ -2,30 +2,28 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cached_property
+from itertools import pairwise
 
-from folkmoot.formats.collector import TRAITS, Collector
+from folkmoot.formats.collector import Collector
+from folkmoot.formats.headers import (
+    ACCOUNTS,
+    BOOKKEEPING,
+    COUNTERS,
+    PARTICIPANT,
+    PEOPLE,
+    SUMMARIES,
+    SYNONYMS,
+    TIMES,
+    TRAITS,
+    VOTERS,
+)
 from folkmoot.formats.names import Alternatives, folded, keyword, tidy
-from folkmoot.formats.numbers import is_number, is_words, ordinal
+from folkmoot.formats.numbers import Numbers, is_number, is_time, is_words, ordinal
+from folkmoot.formats.repeats import Repeats
 from folkmoot.formats.sheets import Row, Sheet, cell_at, column_name, filled
 from folkmoot.formats.source import Source, listed, quoted
 
-# The headers of the column that names the participant, the likeliest first.
-PARTICIPANT = (
-    *("participant", "participant id", "respondent", "respondent id", "voter", "voter id"),
-    *("response id", "responseid", "id", "name"),
-)
-# What form tools add of their own accord.
-BOOKKEEPING = {
-    *("timestamp", "time", "date", "datetime", "start time", "completion time", "submitted at"),
-    *("submitted", "date submitted", "submission time", "created at"),
-    *("start date", "end date", "startdate", "enddate", "recordeddate", "last modified time"),
-    *("duration (in seconds)", "collector id", "ip address", "ipaddress", "email", "e mail"),
-    *("email address", "username", "comment", "comments", "notes", "ballot", "unnamed: 0"),
-    *PARTICIPANT,
-    *TRAITS,
-}
 _HEADINGS = {*PARTICIPANT, *TRAITS, "timestamp", "alternative", "ballot", "better"}
-_SUMMARIES = {"total", "totals", "grand total", "sum", "average", "mean", "median"}
 _MOST_TITLES = 30
 _MOST_COLUMNS = 50_000
 _MOST_MISSING = 50_000_000  # cells that short rows lack, which take time but no room in the file
@@ -40,9 +38,18 @@ class Table:
         self.headers = cells[: _extent(cells)]
         if len(self.headers) > _MOST_COLUMNS:
             self.source.fail(self.row, None, f"a table has at most {_MOST_COLUMNS:,} columns")
-        self.words = [keyword(header) for header in self.headers]
+        self.words = [
+            word if self.is_alternative(at) else SYNONYMS.get(word, word)
+            for at, word in enumerate(map(keyword, self.headers))
+        ]
+        self.body = [cells for _, cells in sheet.sample[self._start + 1 :]]  # the first rows
+        self.doubts: list[str] = []  # how columns were read that may be meant as alternatives
+        self._places: dict[str, int] = {}
         unwanted = set(map(folded, self.source.options.ignore))
         self.unwanted = {at for at, text in enumerate(self.headers) if folded(text) in unwanted}
+        for at, word in enumerate(self.words):
+            if at not in self.unwanted:
+                self._places.setdefault(word, at)
 
     @classmethod
     def of(cls, source: Source) -> "Table | None":
@@ -56,10 +63,7 @@ class Table:
 
     def find(self, *words: str) -> int | None:
         """The column with the first of these headers that the table has."""
-        for word in words:
-            if found := [at for at, each in enumerate(self.words) if each == word]:
-                return next((at for at in found if at not in self.unwanted), None)
-        return None
+        return next((self._places[word] for word in words if word in self._places), None)
 
     def is_alternative(self, at: int) -> bool:
         """Whether the column is headed by one of a session's alternatives, and so may judge it."""
@@ -67,11 +71,47 @@ class Table:
 
     def sample(self, at: int) -> set[str]:
         """The different things in the first cells of a column."""
-        return {cell_at(cells, at).strip() for _, cells in self.sheet.sample[self._start + 1 :]}
+        return {cell_at(cells, at).strip() for cells in self.body}
 
     def is_text(self, at: int) -> bool:
         cells = self.sample(at)
         return not any(map(is_number, cells)) and any(map(is_words, cells))
+
+    def counts_up(self, at: int) -> bool:
+        """Whether the column numbers the rows, as far as they go up by one."""
+        cells = [cell for row in self.body if (cell := cell_at(row, at).strip()).isdecimal()]
+        numbers = [int(cell[-18:]) for cell in cells]
+        return len(numbers) > 1 and all(b == a + 1 for a, b in pairwise(numbers))
+
+    @cached_property
+    def first(self) -> int:
+        """The first column that holds anything."""
+        return next((at for at, word in enumerate(self.words) if word or any(self.sample(at))), 0)
+
+    @cached_property
+    def _people(self) -> list[int]:
+        """The columns with a header such as `user` that name people, and judge none."""
+        found = [
+            at
+            for at, word in enumerate(self.words)
+            if word in PEOPLE and at not in self.unwanted and not self.is_alternative(at)
+        ]
+        leading = found == [self.first] and self.find(*PARTICIPANT) is None
+        return [
+            at
+            for at in found
+            if leading or self.is_text(at) or self.words[at].endswith((" id", "userid", " number"))
+        ]
+
+    def _is_bookkeeping(self, at: int) -> bool:
+        word = self.words[at]
+        if word in COUNTERS:
+            return at == self.first and self.counts_up(at) and "yes" not in self.words
+        if (word in TIMES or word in ("email", "e mail")) and not self.source.settings:
+            cells = self.sample(at)
+            numbers = list(filter(is_number, cells))
+            return all(map(is_time, numbers)) or any(map(is_words, cells))
+        return word in BOOKKEEPING or at in self._people
 
     @cached_property
     def roles(self) -> dict[str, int]:
@@ -83,7 +123,8 @@ class Table:
             return None if taken else at
 
         named = (at for at in map(spare, PARTICIPANT) if at is not None)
-        found = {"participant": next(named, None), **{trait: spare(trait) for trait in TRAITS}}
+        who = next(named, next(iter(self._people), None))
+        found = {"participant": who, **{trait: spare(trait) for trait in TRAITS}}
         return {role: at for role, at in found.items() if at is not None}
 
     @cached_property
@@ -91,11 +132,11 @@ class Table:
         """The columns that may hold judgements."""
         return [
             at
-            for at, word in enumerate(self.words)
+            for at in range(len(self.words))
             if at not in self.unwanted
             and at not in self.roles.values()
             and tidy(self.headers[at])
-            and (word not in BOOKKEEPING or self.is_alternative(at))
+            and (self.is_alternative(at) or not self._is_bookkeeping(at))
         ]
 
     def rows(self, used: Collection[int]) -> Iterator[Row]:
@@ -147,24 +188,82 @@ class Table:
         who = self.roles.get("participant")
         column = None if who is None else self.column(who)
         traits = self.traits(self.roles)
-        for row, cells in self.rows({*used, *self.roles.values()}):
-            participant = "" if who is None else cells[who]
-            if participant.strip().lower() in _SUMMARIES:
-                cause = f"{quoted(participant)} looks like a summary, not a participant"
-                self.source.fault(row, column, f"{cause}: delete the row, or rename it")
-                continue
-            ballot = collector.open(row, participant, column)
-            for trait, at, name in traits:
-                collector.describe(ballot, trait, cells[at], self.numbers, row, name)
-            yield ballot, row, cells
+        used = {*used}
+        self._note_doubts(used)
+        watched = self._watched(used | {*self.roles.values()})
+        labels = {at for at in (who, self.first, *watched) if at is not None} - used
+        for row, cells in self.rows(used | {*self.roles.values()}):
+            for at in labels:
+                if cells[at].strip(" :").lower() in SUMMARIES:
+                    self.refuse_summary(row, at, cells[at])
+                    break
+            else:
+                for at, repeats in watched.items():
+                    repeats.see(row, cells[at])
+                ballot = collector.open(row, "" if who is None else cells[who], column)
+                for trait, at, name in traits:
+                    collector.describe(ballot, trait, cells[at], self.numbers, row, name)
+                yield ballot, row, cells
+        for repeats in watched.values():
+            repeats.report()
+
+    def refuse_summary(self, row: int, at: int, cell: str) -> None:
+        cause = f"{quoted(cell)} looks like a summary, not a participant"
+        self.source.fault(row, self.column(at), f"{cause}: delete the row, or rename it")
+
+    def _watched(self, used: Collection[int]) -> dict[int, Repeats]:
+        """The other columns that may tell of one person voting twice."""
+        who = self.roles.get("participant")
+        # A form numbers its responses, whoever sends them.
+        unsure = who is None or self.words[who] not in (*VOTERS, *PEOPLE)
+        refused = {at: unsure for at, word in enumerate(self.words) if word in ACCOUNTS}
+        if unsure:
+            refused |= {at: False for at, word in enumerate(self.words) if word == "name"}
+            refused |= dict.fromkeys(self._people, True)
+        first, word = self.first, cell_at(self.words, self.first)
+        if who is None and word not in BOOKKEEPING and self.is_text(first):
+            cells = self.sample(first) - {""}
+            if not any(map(is_time, cells)):
+                groups = 1 < len(cells) <= len(self.body) / 2  # such as districts
+                refused.setdefault(first, not groups)
+        return {
+            at: Repeats(self.source, self.column(at), refuse)
+            for at, refuse in refused.items()
+            if at not in used and at not in self.unwanted
+        }
+
+    def _note_doubts(self, used: Collection[int]) -> None:
+        """Say how the columns were read whose headers could be meant either way."""
+        if self.source.settings:
+            return
+        for role, at in self.roles.items():
+            if role == "participant":
+                doubtful = at in self._people and not self.is_text(at)
+            else:
+                usual = self.headers[at].strip() == role and at < min(used, default=0)
+                doubtful = role != "principle" and not usual
+            if doubtful:
+                self.doubts.append(
+                    f"{self.column(at)} was read as each ballot's {role}: "
+                    "rename it if it is an alternative"
+                )
+        for doubt in self.doubts:
+            self.source.note(doubt)
+        for at in sorted(used):
+            if self.words[at] in BOOKKEEPING:
+                way_out = "the option `ignore` leaves it out"
+                self.source.note(f"{self.column(at)} was read as an alternative; {way_out}")
 
     def traits(self, roles: Mapping[str, int | None]) -> list[tuple[str, int, str]]:
         given = ((trait, roles.get(trait)) for trait in TRAITS)
         return [(trait, at, self.column(at)) for trait, at in given if at is not None]
 
-    def collect(self, collector: Collector, slots: Mapping[int, int]) -> None:
+    def collect(
+        self, collector: Collector, slots: Mapping[int, int], numbers: Numbers | None = None
+    ) -> None:
         """Read a ballot from each row, given the slot of each column that holds judgements."""
-        numbers, columns, targets = self.numbers, list(slots), list(slots.values())
+        numbers = self.numbers if numbers is None else numbers
+        columns, targets = list(slots), list(slots.values())
         for ballot, row, cells in self.ballots(collector, columns):
             try:
                 values = [numbers[cells[at]] for at in columns]

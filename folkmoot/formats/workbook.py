@@ -27,11 +27,11 @@ def sheets(source: Source) -> list[Sheet]:
     import openpyxl
 
     with _intact():
-        _inspect(source)
+        _refuse_too_large(source)
         book = openpyxl.load_workbook(
             io.BytesIO(source.content), read_only=True, data_only=True, keep_links=False
         )
-    pages = []
+    pages: list[Any] = []
     for page in book.worksheets:
         if folded(page.title) == SETTINGS_SHEET and _take_settings(source, page):
             continue
@@ -43,6 +43,10 @@ def sheets(source: Source) -> list[Sheet]:
     elif hidden := [page for page in pages if page.sheet_state != "visible"]:
         source.note(f"ignored the hidden sheets {listed(quoted(page.title) for page in hidden)}")
         pages = [page for page in pages if page not in hidden]
+    with _intact(), zipfile.ZipFile(io.BytesIO(source.content)) as archive:
+        for chosen in pages:
+            with archive.open(chosen._worksheet_path) as part:
+                _refuse_uncalculated(part, chosen.title)
     source.sheet_names = [page.title for page in pages]
     found = [
         Sheet(source, page.title, _rows(source, page, index * SHEET_STRIDE))
@@ -62,8 +66,7 @@ def _intact() -> Iterator[None]:
         raise InputError("the file is damaged, or is no xlsx workbook: save it again") from error
 
 
-def _inspect(source: Source) -> None:
-    """Refuse what unpacks too far, and formulas that would be read as blank cells."""
+def _refuse_too_large(source: Source) -> None:
     with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
         # No member is ever unpacked beyond the size that it declares.
         size, limit = sum(part.file_size for part in archive.filelist), source.options.unpack_limit
@@ -72,13 +75,10 @@ def _inspect(source: Source) -> None:
                 f"the workbook unpacks to {size / 1e6:,.0f} MB, past the limit of {limit:,} MB: "
                 "save it as CSV"
             )
-        for name in archive.namelist():
-            if name.startswith("xl/worksheets/"):
-                with archive.open(name) as part:
-                    _refuse_uncalculated(part)
 
 
-def _refuse_uncalculated(part: Any) -> None:
+def _refuse_uncalculated(part: Any, title: str) -> None:
+    """Such a formula would be read as a blank cell."""
     window = b""
     while block := part.read(1 << 20):
         window = window[-10_000:] + block
@@ -86,7 +86,7 @@ def _refuse_uncalculated(part: Any) -> None:
             cell = _CELL.match(window, max(0, window.rfind(b"<c ", 0, found.start())))
             if cell and b't="str"' not in cell[2]:
                 raise InputError.at(
-                    (f"cell {cell[1].decode()}",),
+                    (f"sheet {title!r}, cell {cell[1].decode()}",),
                     "the formula was never calculated: open the workbook and save it again",
                 )
 

@@ -16,8 +16,11 @@ T, H, P = "Trails", "Habitat", "Play"
 MEANINGS = [
     ("wide table", "rating", 2, {"scores": {T: 9, H: 4}}),
     ("table of choices", "ranking", 2, {"ranking": [T, P]}),
+    ("table of orders", "ranking", 2, {"ranking": [T, [H, P]]}),
+    ("table of approvals", "rating", 2, {"scores": {T: 1, H: 0, P: 1}}),
     ("wide table", "ranking", 2, {"ranking": [T, P, H]}),
     ("long table", "allocation", 2, {"scores": {T: 70, P: 30}}),
+    ("long table", "pairwise", 2, {"comparisons": [[P, T, 3]]}),
     ("survey table", "pairwise", 2, {"comparisons": [[T, H, 4], [T, P, 2], [H, P, 0.5]]}),
     (
         "pairwise matrices",

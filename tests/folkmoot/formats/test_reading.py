@@ -251,7 +251,7 @@ def test_a_sheet_for_each_participant():
     ("value", "message"),
     [
         (datetime.date(2026, 1, 3), r"sheet 'Bo', row 2, column C \(B\): '2026-01-03' is a date"),
-        ("=1/3", "cell C2: the formula was never calculated"),
+        ("=1/3", "sheet 'Bo', cell C2: the formula was never calculated"),
     ],
 )
 def test_what_a_spreadsheet_made_of_a_third(value, message):

@@ -1,0 +1,77 @@
+"""The words that people head their columns with, as `names.keyword` spells them."""
+
+
+def _with_ids(*nouns: str) -> tuple[str, ...]:
+    ends = ("", " id", "id", " name", " no", " no.", " number")
+    return tuple(noun + end for noun in nouns for end in ends)
+
+
+TRAITS = ("weight", "count", "principle")
+SYNONYMS = {
+    **{f"{trait}s": trait for trait in TRAITS},
+    **{f"{whose} weight": "weight" for whose in ("participant", "respondent", "voter", "vote")},
+    **dict.fromkeys(("weighting", "voting weight", "survey weight", "sample weight"), "weight"),
+}
+
+# The headers of the column that names the participant, the likeliest first.
+VOTERS = _with_ids("participant", "respondent", "voter")
+PARTICIPANT = (*VOTERS, "response id", "responseid", "id", "name")
+# These may head an alternative too, where it is groups of people that are judged.
+PEOPLE = _with_ids(
+    *("user", "person", "expert", "judge", "member", "stakeholder", "resident", "citizen"),
+    *("rater", "reviewer", "student", "employee", "household"),
+)
+ACCOUNTS = ("email", "e mail", "email address", "e mail address", "username")
+TIMES = {
+    *("time", "date", "start time", "end time", "completion time", "submission time"),
+    *("start date", "end date"),
+}
+# What form tools add of their own accord.
+BOOKKEEPING = {
+    *("timestamp", "datetime", "submitted at", "submitted", "date submitted", "created at"),
+    *("startdate", "enddate", "recordeddate", "last modified time", "duration (in seconds)"),
+    *("collector id", "ip address", "ipaddress", "comment", "comments", "notes", "unnamed: 0"),
+    *("ballot", "ballot id", "ballot no", "ballot no.", "ballot number", "row id", "row number"),
+    *("no.", "nr", "nr.", "#", "n°", "s/n"),
+    *TIMES,
+    *ACCOUNTS,
+    *PARTICIPANT,
+    *TRAITS,
+}
+COUNTERS = {"no", "number", "num", "row", "index", "serial", "entry", "record", "response"}
+SUMMARIES = {
+    *("total", "totals", "subtotal", "grand total", "sum", "average", "avg", "mean", "median"),
+    *("summe", "gesamt", "totaal", "totale", "somme", "suma"),
+}
+
+_ITEMS = (
+    *("alternative", "option", "item", "candidate", "project", "criterion", "choice"),
+    *("proposal", "idea", "statement", "criteria"),
+)
+# In these, Folkmoot's own headers come first.
+ITEM = (*_with_ids(*_ITEMS), *(f"{noun}s" for noun in _ITEMS))
+PAIR = (
+    *(("first", "second"), ("left", "right"), ("a", "b"), ("row", "column"), ("from", "to")),
+    *(
+        (form.format(noun, one), form.format(noun, two))
+        for noun in (*_ITEMS, "id")
+        for one, two in ("12", "ab", ("left", "right"), ("first", "second"))
+        for form in ("{} {}", "{}{}", "{1} {0}", "{} {} id", "{}{} id")
+        if (noun, one) != ("choice", "first")  # which heads a place in a ranking
+    ),
+)
+RIVAL = ("versus", "vs", "vs.", "against", "compared to", "compared with", "other")
+ORDERED = (("better", "worse"), ("winner", "loser"))
+PREFERRED = (
+    *("preferred", "winner", "prefers", "preference", "chosen", "choice", "better"),
+    *("more important", "favoured", "favored", "direction"),
+)
+STRENGTH = ("ratio", "intensity", "strength")
+RATIO = ("value", *STRENGTH, "judgement", "judgment", "score", "comparison")
+KIND_BY_VALUE = {
+    **dict.fromkeys(("rank", "ranking", "place", "position"), "ranking"),
+    **dict.fromkeys(("rating", "stars"), "rating"),
+    **dict.fromkeys(("points", "allocation", "amount"), "allocation"),
+    **dict.fromkeys(("value", "score", "judgement", "judgment", "answer", "vote")),
+    **dict.fromkeys(("approve", "approves", "approved", "approval")),
+}
