@@ -88,8 +88,11 @@ class Process:
         """The process and its descendants, each a `psutil.Process`."""
         if not self.running:
             return []
-        root = psutil.Process(self.popen.pid)
-        return [root, *root.children(recursive=True)]
+        try:
+            root = psutil.Process(self.popen.pid)
+            return [root, *root.children(recursive=True)]
+        except psutil.NoSuchProcess:  # The fork server reaps it a moment before we hear of that.
+            return []
 
     def stop(self):
         """Ask for an orderly end, and return the exit status."""
