@@ -19,19 +19,18 @@ _SCALE = (0.0, 1.0)
 
 
 class Marks(Numbers):
-    """Yes is 1 and no is 0. Where the `sample` has only ticks, a blank cell is a no."""
+    """Yes is 1 and no is 0. Where the `sample` has only ticks, a blank cell is ambiguous."""
 
     def __init__(self, source: Source, sample: Iterable[str]) -> None:
         super().__init__(source)
         seen = set(map(folded, sample))
         self._meanings = dict.fromkeys(NO_ANSWER, BLANK)
         self._meanings |= dict.fromkeys(_YES if seen & (_YES | _NO) else {_CROSS}, 1.0)
-        if seen & _NO or "" not in seen:
-            self._meanings |= dict.fromkeys(_NO, 0.0) | {"": BLANK}
-            source.note("yes was read as a rating of 1 and no as 0; a blank cell is not judged")
-        else:
-            self._meanings[""] = 0.0
-            source.note("a marked cell was read as a rating of 1, and a blank one as 0")
+        self._meanings |= dict.fromkeys(_NO, 0.0) | {"": BLANK}
+        if "" in seen and not seen & _NO:
+            cause = "the table has only ticks and blanks, and a blank cell is not judged"
+            source.fail(0, None, f"{cause}: write yes or no, or 1 or 0, in every cell")
+        source.note("yes was read as a rating of 1 and no as 0; a blank cell is not judged")
 
     def __missing__(self, cell: str) -> float:
         if (value := self._meanings.get(folded(cell))) is None:
