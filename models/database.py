@@ -139,16 +139,28 @@ class _Turn:
         self._held.close()
 
 
-def connect(settings: DatabaseSettings) -> Database:
-    """Prepare a pool. No connection opens until the first transaction."""
+def connect(settings: DatabaseSettings, *, durable: bool = True) -> Database:
+    """Prepare a pool. No connection opens until the first transaction.
+
+    Unless `durable`, commits do not wait for the disk, and a power cut may undo the last few.
+    That suits a worker, whose lost steps are done again.
+    """
     url = settings.url
-    engine = _sqlite(url) if url.get_backend_name() == "sqlite" else _postgresql(url)
+    engine = (_sqlite if url.get_backend_name() == "sqlite" else _postgresql)(url, durable)
     return Database(engine, settings)
 
 
-def _postgresql(url: URL) -> Engine:
+def _postgresql(url: URL, durable: bool) -> Engine:
     url = url.update_query_dict({"connect_timeout": "5", **url.query})
     engine = create_engine(url, **_POOL)
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: Any, _record: object) -> None:
+        # Behind a frozen process that holds a lock, a request gets 503 and does not hang.
+        connection.execute(f"SET lock_timeout = '{BUSY_SECONDS}s'")
+        if not durable:
+            connection.execute("SET synchronous_commit = off")
+        connection.commit()
 
     @event.listens_for(engine, "checkout")
     def refuse_dead(connection: Any, _record: object, _proxy: object) -> None:
@@ -161,7 +173,7 @@ def _postgresql(url: URL) -> Engine:
     return engine
 
 
-def _sqlite(url: URL) -> Engine:
+def _sqlite(url: URL, durable: bool) -> Engine:
     Path(str(url.database)).parent.mkdir(parents=True, exist_ok=True)
     engine = create_engine(url, connect_args={"timeout": BUSY_SECONDS}, **_POOL)
 
@@ -169,7 +181,7 @@ def _sqlite(url: URL) -> Engine:
     def configure(connection: sqlite3.Connection, _record: object) -> None:
         connection.isolation_level = None  # the driver would put off BEGIN until the first write
         enable_wal(connection)
-        connection.execute("PRAGMA synchronous = FULL")
+        connection.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
         connection.execute("PRAGMA foreign_keys = ON")
         connection.execute("PRAGMA secure_delete = ON")  # an erased ballot is overwritten
 

@@ -18,6 +18,7 @@ from models.tables import RunRow, SessionRow, Trigger
 REST_PER_GROUP = timedelta(milliseconds=3)
 LONGEST_REST = timedelta(seconds=15)
 FIRST_RETRY, LONGEST_RETRY = timedelta(seconds=30), timedelta(hours=1)
+PROMPT_RETRIES = 10
 
 BEING_SOLVED = (
     select(RunRow.id)
@@ -72,8 +73,9 @@ def reschedule(session: SessionRow) -> None:
 
 
 def retry_later(session: SessionRow) -> None:
-    """A run lost to crashes may succeed another time. Each wait is twice the last."""
-    _bring_forward(session, now() + min(FIRST_RETRY * 2 ** min(session.retries, 10), LONGEST_RETRY))
+    """A run lost to crashes may succeed another time. After ten tries, each wait doubles."""
+    wait = FIRST_RETRY * 2 ** min(max(session.retries - PROMPT_RETRIES, 0), 10)
+    _bring_forward(session, now() + min(wait, LONGEST_RETRY))
     session.retries += 1
 
 

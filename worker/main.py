@@ -73,7 +73,7 @@ def _serve(lane: Lane, concurrency: int) -> None:
     def equipment() -> tuple[Performer, Broker]:
         """Made by each child on first use, so that no connection crosses a fork."""
         enclosure = Enclosure(settings.step_megabytes)
-        return Performer(connect(settings), settings, enclosure), Broker(settings)
+        return Performer(connect(settings, durable=False), settings, enclosure), Broker(settings)
 
     @app.task(name=TASK, shared=False)
     def step(*message: str) -> None:
