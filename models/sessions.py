@@ -4,9 +4,10 @@ import json
 from collections.abc import Iterable
 from itertools import chain
 
-from sqlalchemy import delete
+from sqlalchemy import delete, select
 
 from folkmoot.documents import Ballot, Settings, parse
+from folkmoot.errors import InputError
 from folkmoot.formats import Reading
 from folkmoot.problem import check
 from folkmoot.tally import Tally
@@ -16,7 +17,7 @@ from models.columns import Json, now
 from models.database import Database, Db
 from models.options import Options, SessionDocument
 from models.statements import Page, page
-from models.tables import SessionRow
+from models.tables import BallotRow, SessionRow
 
 
 def create(database: Database, caller: Caller, document: SessionDocument) -> SessionRow:
@@ -101,7 +102,7 @@ def edit(database: Database, caller: Caller, session_id: str, fields: Json) -> S
             check(settings, seen.participants)
         if recount:
             with database.read() as db:
-                _recheck(db, session_id, settings, since=0)
+                _recheck(db, seen, settings, since=0)
         with database.write() as db:
             session, campaign = campaigns.lock_with_campaign(db, session_id, options.campaign)
             if (session.settings_json, session.options) != (seen.settings_json, seen.options):
@@ -110,7 +111,7 @@ def edit(database: Database, caller: Caller, session_id: str, fields: Json) -> S
                 seen.check_not_importing()
                 session.check_not_importing()
             if recount and session.revision != seen.revision:
-                _recheck(db, session_id, settings, since=seen.revision)
+                _recheck(db, seen, settings, since=seen.revision)
             session.settings_json = json.dumps(settings.to_dict())
             _apply(session, options)
             _regroup(db, caller, session, campaign, options.campaign)
@@ -179,6 +180,19 @@ def _outdate(database: Database, db: Db, session: SessionRow, recount: bool) -> 
         schedule.hasten(session)
 
 
-def _recheck(db: Db, session_id: str, settings: Settings, since: int) -> None:
-    for _tally in ledger.added(db, session_id, settings, since=since):
+def _recheck(db: Db, seen: SessionRow, settings: Settings, since: int) -> None:
+    """Raise `InputError` unless the ballots after a revision stay valid, and mean the same."""
+    for _tally in ledger.added(db, seen.id, settings, since=since):
         pass  # counting is the check
+    by_position = select(BallotRow.participant).where(
+        BallotRow.session_id == seen.id,
+        BallotRow.revision > since,
+        BallotRow.content["matrix"].as_string().is_not(None),
+    )
+    moved = settings.alternatives != seen.settings.alternatives
+    if moved and (whose := db.scalar(by_position.limit(1))) is not None:
+        raise InputError.at(
+            ("alternatives",),
+            f"the stored ballot of {whose!r} is a matrix, whose rows would then stand for other "
+            "alternatives; to change only what people are shown, set `labels`",
+        )

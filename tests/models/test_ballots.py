@@ -78,3 +78,12 @@ def test_people_vote_while_an_edits_constraints_are_checked(database, caller, mo
     monkeypatch.setattr(sessions, "check", check)
     with ThreadPoolExecutor(1) as pool, pytest.raises(InputError, match="40 ballots, not 41"):
         sessions.edit(database, caller, session_id, {"principles": ["equity"]})
+
+
+@pytest.mark.parametrize("alternatives", [["B", "A"], ["A", "Z"]])
+def test_an_edit_cannot_change_what_a_stored_matrix_means(database, caller, alternatives):
+    session_id = new_session(database, caller, ballots=[{"matrix": [[1, 5], [0.2, 1]]}])
+    with pytest.raises(InputError, match="is a matrix"):
+        sessions.edit(database, caller, session_id, {"alternatives": alternatives})
+    named = new_session(database, caller, 5)
+    assert sessions.edit(database, caller, named, {"alternatives": ["B", "A"]}).revision == 2
