@@ -15,9 +15,10 @@ ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1
 run: .venv/runtime.stamp
 	@exec $(BIN)/folkmoot up --demo $(ARGS)
 
+# Three processes suit two cores, as tests wait for servers.
 # Options for pytest go in ARGS: make test ARGS=tests/cli
 test: .venv/dev.stamp
-	$(BIN)/pytest --numprocesses 2 $(ARGS)
+	$(ONE_THREAD) PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .
@@ -47,6 +48,7 @@ $(BIN)/pip:
 .venv/runtime.stamp: pyproject.toml requirements.lock | $(BIN)/pip
 	$(INSTALL) --requirement requirements.lock
 	$(INSTALL) --no-deps --editable .
+	@$(BIN)/python -m compileall -q folkmoot models migrations worker web cli
 	@touch $@
 
 .venv/dev.stamp: requirements-dev.lock .venv/runtime.stamp

@@ -1,12 +1,13 @@
 """Servers and stacks that the whole suite shares. Each xdist worker starts its own."""
 
 import os
+import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.servers import Postgres, Redis
-from tests.support.stack import Stack
+from tests.support.stack import ForkedStack
 
 settings.register_profile(
     "seeded",
@@ -43,15 +44,46 @@ def database_url(request, tmp_path):
     return request.getfixturevalue("postgres").new_database()
 
 
+def _migrated(url):
+    # Imported late, so that the library's tests never load SQLAlchemy.
+    from models.database import connect
+    from models.schema import migrate
+    from models.settings import DatabaseSettings
+
+    database = connect(DatabaseSettings(database_url=url))
+    migrate(database)
+    database.engine.dispose()
+    return database.engine.url.database
+
+
+@pytest.fixture(scope="session")
+def sqlite_template(tmp_path_factory):
+    return _migrated(f"sqlite:///{tmp_path_factory.mktemp('template') / 'test.db'}")
+
+
+@pytest.fixture(scope="session")
+def postgres_template(postgres):
+    return _migrated(postgres.new_database())
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def migrated_url(request, tmp_path):
+    """A database with empty tables. Copying one is quicker than migrating it."""
+    template = request.getfixturevalue(f"{request.param}_template")
+    if request.param == "sqlite":
+        return f"sqlite:///{shutil.copy(template, tmp_path)}"
+    return request.getfixturevalue("postgres").new_database(template)
+
+
 @pytest.fixture(scope="session")
 def embedded_stack(tmp_path_factory):
-    with Stack(tmp_path_factory.mktemp("embedded")) as running:
+    with ForkedStack(tmp_path_factory.mktemp("embedded")) as running:
         yield running
 
 
 @pytest.fixture(scope="session")
 def production_stack(tmp_path_factory, postgres, redis_server):
-    with Stack(
+    with ForkedStack(
         tmp_path_factory.mktemp("production"),
         database_url=postgres.new_database(),
         broker_url=redis_server.new_database(),

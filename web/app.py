@@ -1,11 +1,14 @@
 """The Flask application."""
 
+from functools import cache
+
 from flask import Flask
 from flask.json.provider import DefaultJSONProvider
 from flask_swagger_ui import get_swaggerui_blueprint
 from pydantic_core import to_jsonable_python
 from werkzeug.middleware.proxy_fix import ProxyFix
 
+from models.columns import Json
 from web import addresses, health, logs, metrics, pages
 from web.api import (
     ballots,
@@ -42,6 +45,11 @@ class _Json(DefaultJSONProvider):
     default = staticmethod(to_jsonable_python)  # instants in ISO 8601
 
 
+@cache
+def _openapi_document() -> Json:
+    return openapi.describe(RESOURCES, API_PREFIX)
+
+
 def create_app(settings: WebSettings | None = None) -> Flask:
     settings = settings or WebSettings()
     app = Flask(__name__, static_folder=None)
@@ -62,8 +70,7 @@ def create_app(settings: WebSettings | None = None) -> Flask:
     for resource in RESOURCES:
         app.register_blueprint(resource.blueprint, url_prefix=API_PREFIX)
 
-    document = openapi.describe(RESOURCES, API_PREFIX)
-    app.add_url_rule("/openapi.json", "openapi", lambda: document)
+    app.add_url_rule("/openapi.json", "openapi", _openapi_document)
     # No validator and no OAuth: the page talks to nobody but this server.
     options = {"app_name": "Folkmoot API", "validatorUrl": None, "oauth2RedirectUrl": None}
     app.register_blueprint(get_swaggerui_blueprint("/docs", "/openapi.json", options))

@@ -114,7 +114,9 @@ def _outcome(function: Callable[[], object]) -> object:
         return SolveError(str(error))
     except Exception as error:
         log.exception("a solve failed")
-        return CrashError(f"unexpected {type(error).__name__}")
+        # A library that is refused memory may fail without saying so.
+        hint = ", perhaps for lack of memory" if isinstance(error, SystemError) else ""
+        return CrashError(f"unexpected {type(error).__name__}{hint}")
 
 
 def _detach(kept: int) -> None:

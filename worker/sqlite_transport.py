@@ -2,7 +2,10 @@
 
 import os
 import sqlite3
+from contextlib import closing
 from pathlib import Path
+from queue import Empty
+from typing import Any
 
 from kombu.transport import sqlalchemy as base
 from sqlalchemy import URL, Engine, create_engine, event
@@ -10,6 +13,11 @@ from sqlalchemy import URL, Engine, create_engine, event
 from models.database import enable_wal
 
 SCHEME = "sqlite:///"
+
+_WAITING = """
+    SELECT 1 FROM kombu_message JOIN kombu_queue ON kombu_queue.id = queue_id
+    WHERE visible = 1 AND name = ? LIMIT 1
+"""
 
 
 class Channel(base.Channel):
@@ -28,6 +36,13 @@ class Channel(base.Channel):
 
         return engine
 
+    def _get(self, queue: str) -> Any:
+        """Most polls find nothing, and kombu would take the write lock and a millisecond to see."""
+        with closing(self._open()[0].raw_connection()) as connection:  # type: ignore[attr-defined]
+            if not connection.driver_connection.execute(_WAITING, [queue]).fetchall():
+                raise Empty
+        return super()._get(queue)  # type: ignore[misc]
+
     def prune(self) -> None:
         """Delete delivered messages, which kombu keeps for ever."""
         try:
@@ -40,7 +55,7 @@ class Channel(base.Channel):
 class Transport(base.Transport):
     Channel = Channel
     # The default is a second, and passing it as a transport option breaks `create_engine`.
-    polling_interval = 0.05
+    polling_interval = 0.025
 
 
 def _forget_connections() -> None:

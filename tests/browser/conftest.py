@@ -8,7 +8,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.support.processes import unavailable
 
 PATIENCE = 60_000  # ms
-PROGRAMS = ("chromium", "chromium-browser", "google-chrome")
+PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 
 
 @pytest.fixture(scope="session")

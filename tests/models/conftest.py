@@ -2,14 +2,12 @@ import pytest
 
 from models import access, keys
 from models.database import connect
-from models.schema import migrate
 from models.settings import DatabaseSettings
 
 
 @pytest.fixture
-def database(database_url):
-    database = connect(DatabaseSettings(database_url=database_url))
-    migrate(database)
+def database(migrated_url):
+    database = connect(DatabaseSettings(database_url=migrated_url))
     yield database
     database.engine.dispose()
 

@@ -53,11 +53,11 @@ class Postgres(Process):
         super().start()
         self.wait_until(self._answers, "PostgreSQL to answer")
 
-    def new_database(self):
-        """Create an empty database and return its URL."""
+    def new_database(self, template="template1"):
+        """Create a database, empty unless it copies another, and return its URL."""
         name = f"test_{next(self._numbers)}"
         with self._connect() as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         return f"postgresql+psycopg://folkmoot@127.0.0.1:{self.port}/{name}"
 
     def _connect(self):

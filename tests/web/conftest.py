@@ -1,19 +1,17 @@
 import pytest
 
-from models.schema import migrate
 from web.app import create_app
 from web.settings import WebSettings
 
 
 @pytest.fixture
-def app(database_url, tmp_path):
+def app(migrated_url, tmp_path):
     """The application alone, with no worker or scheduler to change anything."""
     settings = WebSettings(
-        data_dir=tmp_path, database_url=database_url, admin_token="key", max_request_bytes=10_000
+        data_dir=tmp_path, database_url=migrated_url, admin_token="key", max_request_bytes=10_000
     )
     app = create_app(settings)
     database = app.extensions["folkmoot"].bare_database
-    migrate(database)
     yield app
     database.engine.dispose()
 

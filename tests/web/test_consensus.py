@@ -22,9 +22,9 @@ def test_an_unchanged_poll_is_one_query(app, client):
     address = f"{session.location}/consensus"
     first = client.get(address)
     assert first.json["state"] == "pending"
-    statements = []
+    uses, statements = [], []
     engine = app.extensions["folkmoot"].database.engine
+    event.listen(engine, "checkout", lambda *_: uses.append("a connection"))
     event.listen(engine, "before_cursor_execute", lambda *call: statements.append(call[2]))
     assert client.get(address, headers={"If-None-Match": first.headers["ETag"]}).status_code == 304
-    [query] = [statement for statement in statements if statement != "BEGIN"]
-    assert "result" not in query
+    assert (uses, statements) == (["a connection"], [])  # its query goes straight to the driver

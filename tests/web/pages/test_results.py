@@ -71,7 +71,8 @@ def test_ties_share_a_place_and_only_ties_read_the_same(api, citizen):
 
 
 def test_the_demos_links_are_open_to_anyone(embedded_stack, citizen):
-    printed = run_demo(Client("127.0.0.1", embedded_stack.port, embedded_stack.key), "")
+    key = embedded_stack.new_organiser().headers["Authorization"].removeprefix("Bearer ")
+    printed = run_demo(Client("127.0.0.1", embedded_stack.port, key), "")
     links = dict(re.findall(r"^(Results|Ballot): +(.+)", printed, re.MULTILINE))
     assert "Send my ballot" in citizen.get(links["Ballot"]).text
     text = citizen.get(links["Results"]).text
