@@ -1,10 +1,12 @@
 """The `folkmoot` command: picks a subcommand and turns bad input into exit status 2."""
 
 import argparse
+import gc
 import importlib
 import os
 import sys
 from collections.abc import Sequence
+from types import ModuleType
 
 from folkmoot.errors import FolkmootError, InputError
 
@@ -39,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for name, (module_name, summary) in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary)
         if words[:1] == [name]:
-            module = importlib.import_module(module_name)
+            module = _load(module_name)
             module.configure(command)
             command.set_defaults(run=module.run)
     args = parser.parse_args(words)
@@ -55,3 +57,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     return status
+
+
+def _load(name: str) -> ModuleType:
+    """Imports make little garbage, and looking for it among them is a tenth of a short command."""
+    gc.disable()
+    try:
+        return importlib.import_module(name)
+    finally:
+        gc.freeze()
+        gc.enable()

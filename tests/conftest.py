@@ -1,5 +1,6 @@
 """Servers and stacks that the whole suite shares. Each xdist worker starts its own."""
 
+import gc
 import os
 import shutil
 
@@ -22,6 +23,12 @@ settings.load_profile("seeded")
 # A developer's own settings must never lead a test to a real database.
 for name in [name for name in os.environ if name.startswith("FOLKMOOT_")]:
     del os.environ[name]
+
+
+def pytest_collection_finish():
+    """Each full garbage collection would walk every module that the suite has imported."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")

@@ -6,6 +6,7 @@ import os
 
 from cli.worker import BLAS_THREADS
 
+gc.disable()
 os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
 for name in (
     *(f"cli.{command}" for command in ("main", "migrate", "scheduler", "web")),
@@ -19,4 +20,10 @@ for name in (
 ):
     importlib.import_module(name)
 importlib.import_module("worker.solves").load_solvers()
+importlib.import_module("sqlalchemy.orm").configure_mappers()
+folkmoot = importlib.import_module("folkmoot")
+# The first solve builds the models' validators.
+folkmoot.solve({"kind": "ranking", "alternatives": ["A", "B"], "ballots": [{"ranking": ["A"]}]})
+importlib.import_module("models.options").SessionDocument.model_rebuild()
 gc.freeze()
+gc.enable()

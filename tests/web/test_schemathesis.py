@@ -5,7 +5,6 @@ For a longer search: FUZZ_EXAMPLES=200 FUZZ_SEED=7 pytest tests/web/test_schemat
 
 import os
 
-import pytest
 import schemathesis
 from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
@@ -85,9 +84,9 @@ def try_operation(stack, operation, known):
     return statuses
 
 
-@pytest.mark.parametrize("kind", ["embedded", "production"])
-def test_every_operation_keeps_to_the_document(request, tmp_path, kind):
-    with ForkedStack(tmp_path, concurrency=1, **server_settings(request, kind)) as stack:
+def test_every_operation_keeps_to_the_document(request, tmp_path):
+    """On PostgreSQL, which refuses text and numbers that SQLite takes."""
+    with ForkedStack(tmp_path, concurrency=1, **server_settings(request, "production")) as stack:
         schema = schemathesis.openapi.from_dict(
             stack.client.get(f"{stack.url}/openapi.json").json()
         )
