@@ -81,8 +81,11 @@ def crowds(table):
         baseline = partial(baselines.tallied, box._tally, bounds, total, "CLARABEL")
         [clarabel], [ours] = side_by_side(baseline, rounds=21), side_by_side(box.solve, rounds=201)
         same_objective(ours.outcome, clarabel.outcome)
-        detail = f"{ours}; Clarabel on the same tally {clarabel}"
-        table.at_least(case, 10, clarabel.seconds / ours.seconds, detail)
+        [conic] = side_by_side(partial(box.solve, "clarabel"), rounds=21)
+        same_objective(ours.outcome, conic.outcome.objective)
+        for name, theirs in (("a bare model", clarabel), ('`solver="clarabel"`', conic)):
+            detail = f"{ours} against {theirs}"
+            table.at_least(f"{case}, against {name}", 10, theirs.seconds / ours.seconds, detail)
 
 
 def distinct(table):

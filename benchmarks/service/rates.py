@@ -49,7 +49,12 @@ def runs(table, servers):
 def all_fresh(stack):
     behind = SessionRow.solved_revision.is_distinct_from(SessionRow.revision)
     owed = select(func.count()).where(behind, ~SessionRow.pools)
-    wait_for(lambda: not stack.database.ask(owed)[0], "every session to be fresh", timeout=900)
+    wait_for(
+        lambda: not stack.database.ask(owed)[0],
+        "every session to be fresh",
+        timeout=900,
+        interval=0.1,
+    )
 
 
 def chords(stack, url, ids):

@@ -76,8 +76,10 @@ def _rounding_error(problem: Problem, terms: list[Term]) -> float:
 def _agreement(problem: Problem) -> Floats | None:
     """The canonical point that satisfies everyone at once, if there is one."""
     low, high = problem.common_ground
+    slack = ROUNDING * max(problem.region.span, *map(abs, problem.kind.box))
+    if (low - high).max() > 2 * slack:
+        return None
     region = problem.region.narrowed(low, high)
-    slack = ROUNDING * max(region.span, *map(abs, problem.kind.box))
     if (region.high < low - slack).any() or (region.low > high + slack).any():
         return None
     x = region.nearest(*problem.centre)

@@ -23,6 +23,7 @@ LARGEST_FORM = 2**20  # unless an organiser sends it
 
 _NOTHING = "default-src 'none'; base-uri 'none'; frame-ancestors 'none'"
 _OURS = f"{_NOTHING}; form-action 'self'; connect-src 'self'; style-src 'self'"
+_PAGE = f"{_OURS}; img-src 'self'; script-src 'self'"
 _HEADERS = {
     "Referrer-Policy": "no-referrer",
     "X-Content-Type-Options": "nosniff",
@@ -103,16 +104,17 @@ def _check_form() -> None:
 
 
 def _add_headers(response: Response) -> Response:
-    response.headers.update(_HEADERS)
-    response.headers["Content-Security-Policy"] = _policy(response)
-    if is_page():
+    page = is_page()
+    for name, value in _HEADERS.items():
+        response.headers.add(name, value)
+    response.headers.add("Content-Security-Policy", _PAGE if page else _policy(response))
+    if page:
         response.headers.setdefault("Cache-Control", "no-store")
     return response
 
 
 def _policy(response: Response) -> str:
-    if is_page():
-        return f"{_OURS}; img-src 'self'; script-src 'self'"
+    """For what is not a page."""
     if _section() == "docs" and response.mimetype == "text/html" and response.is_sequence:
         # Swagger UI has inline styles, and starts from one inline script, allowed by its hash.
         scripts = re.findall(rb"<script>(.*?)</script>", response.get_data(), re.DOTALL)
