@@ -16,11 +16,9 @@ def describe(r: Floats, count: Floats) -> Residuals:
     n = float(count.sum())
     if n == 0:
         return Residuals(count=0, mean=None, variance=None, **dict.fromkeys(_QUANTILES))
-    order = r.argsort()
     position = np.array(list(_QUANTILES.values())) * (n - 1)
     neighbours = np.array([np.floor(position), np.ceil(position)])
-    found = count[order].cumsum().searchsorted(neighbours, side="right")
-    before, after = r[order[np.minimum(found, len(r) - 1)]]
+    before, after = _at(r, count, neighbours)
     quantiles = before + (position - neighbours[0]) * (after - before)
     mean = float(count @ r) / n
     return Residuals(
@@ -29,3 +27,13 @@ def describe(r: Floats, count: Floats) -> Residuals:
         variance=float(count @ (r - mean) ** 2) / (n - 1) if n > 1 else None,
         **dict(zip(_QUANTILES, quantiles.tolist(), strict=True)),
     )
+
+
+def _at(r: Floats, count: Floats, positions: Floats) -> Floats:
+    """The entries at these positions of the sorted list."""
+    if count.min() == count.max():  # nothing has to travel with the values
+        return np.sort(r)[np.minimum(positions // count[0], len(r) - 1).astype(np.int64)]
+    order = r.argsort()
+    found = count[order].cumsum().searchsorted(positions, side="right")
+    entries: Floats = r[order[np.minimum(found, len(r) - 1)]]
+    return entries

@@ -238,39 +238,49 @@ def _rows(
     return starts[kept] // ballots, low[kept] + 0.0, high[kept] + 0.0, weights[kept], counts[kept]
 
 
-def _interval_ranks(cell: Ints, low: Floats, high: Floats) -> Ints:
-    """Each row's place among the distinct (cell, low, high). Equal neighbours are sorted as one."""
-    starts = run_starts(cell, low, high)
-    heads = cell[starts], low[starts], high[starts]
+def _intervals(parts: Sequence[Tally]) -> tuple[list[Any], Ints]:
+    """The distinct (cell, low, high) in order, as columns, and each row's place among them."""
+    starts = [run_starts(part.cell, part.low, part.high) for part in parts]
+    paired = list(zip(parts, starts, strict=True))
+    heads = [
+        np.concatenate([getattr(part, name)[at] for part, at in paired]) for name in _COLUMNS[:3]
+    ]
     order = np.lexsort(heads[::-1])
     fresh = run_starts(*(column[order] for column in heads))
-    rank = np.empty(len(starts), dtype=np.int64)
-    rank[order] = np.arange(len(fresh)).repeat(run_lengths(fresh, len(order)))
-    return rank.repeat(run_lengths(starts, len(cell)))
+    place = np.empty(len(order), dtype=np.int64)
+    place[order] = np.arange(len(fresh)).repeat(run_lengths(fresh, len(order)))
+    lengths = np.concatenate([run_lengths(at, len(part.cell)) for part, at in paired])
+    return [column[order[fresh]] for column in heads], place.repeat(lengths)
 
 
 def _merge(parts: Sequence[Tally]) -> Tally:
-    cell, low, high, weight, count = (
-        np.concatenate([getattr(part, name) for part in parts]) for name in _COLUMNS
-    )
+    intervals, place = _intervals(parts)
     # Complex numbers sort by their real part first, and a stable sort only merges sorted runs.
-    key = _interval_ranks(cell, low, high) + 1j * weight
+    key = np.empty(len(place), dtype=np.complex128)
+    key.real = place
+    np.concatenate([part.weight for part in parts], out=key.imag)
     order = key.argsort(kind="stable")
-    key = key[order]
-    starts = run_starts(key.real, key.imag)
-    count = np.add.reduceat(count[order], starts)
-    kept = order[starts[count != 0]]
+    sizes = np.bincount(place, minlength=len(intervals[0]))
+    weight, count = key.imag[order], np.concatenate([part.count for part in parts])[order]
+    place = np.arange(len(sizes)).repeat(sizes)
+    starts = run_starts(place, weight)
+    if len(starts) < len(count):
+        count = np.add.reduceat(count, starts)
+        kept = starts[count != 0]
+        sizes = np.bincount(place[kept], minlength=len(sizes))
+        weight, count = weight[kept], count[count != 0]
+    cell, low, high = (column.repeat(sizes) for column in intervals)
     support: Counter[tuple[str, float]] = Counter()
     profiles: Counter[bytes] = Counter()
     for part in parts:
         support.update(part.support)
         profiles.update(part.profiles)
     return Tally(
-        cell[kept],
-        low[kept],
-        high[kept],
-        weight[kept],
-        count[count != 0],
+        cell,
+        low,
+        high,
+        weight,
+        count,
         sum(part.ballots for part in parts),
         {key: ballots for key, ballots in support.items() if ballots},
         {key: ballots for key, ballots in profiles.items() if ballots},

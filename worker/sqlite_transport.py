@@ -36,12 +36,13 @@ class Channel(base.Channel):
 
         return engine
 
-    def _get(self, queue: str) -> Any:
+    def _get(self, queue: str, timeout: float | None = None) -> Any:
         """Most polls find nothing, and kombu would take the write lock and a millisecond to see."""
-        with closing(self._open()[0].raw_connection()) as connection:  # type: ignore[attr-defined]
-            if not connection.driver_connection.execute(_WAITING, [queue]).fetchall():
+        with closing(self._open()[0].raw_connection()) as connection:
+            driver: Any = connection.driver_connection
+            if not driver.execute(_WAITING, [queue]).fetchall():
                 raise Empty
-        return super()._get(queue)  # type: ignore[misc]
+        return super()._get(queue)
 
     def prune(self) -> None:
         """Delete delivered messages, which kombu keeps for ever."""

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import time
 from contextlib import ExitStack, contextmanager
 from http.client import HTTPConnection
 
@@ -47,8 +48,12 @@ class Client:
     def __init__(self, port, key):
         self._connection = HTTPConnection("127.0.0.1", port, timeout=120)
         self._headers = {"Authorization": f"Bearer {key}", "Content-Type": "application/json"}
+        self._used = time.monotonic()
 
     def send(self, method, path, body=None, headers=None):
+        if time.monotonic() - self._used > 30:
+            self._connection.close()  # before the server does; it opens again by itself
+        self._used = time.monotonic()
         content = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
         self._connection.request(method, f"/api/v1{path}", content, self._headers | (headers or {}))
         self.reply = self._connection.getresponse()
