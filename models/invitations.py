@@ -152,6 +152,20 @@ def find(
         }
 
 
+def voters(
+    database: Database, caller: Caller, session_id: str, participants: Iterable[str]
+) -> set[str]:
+    """Those of these people who have a ballot."""
+    with database.read() as db:
+        session = access.find_session(db, caller, session_id)
+        own = select(BallotRow.participant).filter_by(session_id=session.id)
+        return {
+            who
+            for names in ledger.chunks(participants)
+            for who in db.scalars(own.where(BallotRow.participant.in_(names)))
+        }
+
+
 def turnout(database: Database, caller: Caller, session_id: str) -> Turnout:
     theirs = (BallotRow.session_id == InvitationRow.session_id) & (
         BallotRow.participant == InvitationRow.participant

@@ -226,6 +226,8 @@ class Visits:
             data = {"csrf_token": self.csrf_token, "key": secret, "once": f"{time.time()}"}
             if rule == "/s/S":
                 data |= Form(self.client.get(f"{address}?page=1", headers=headers)).fields
+            elif rule.startswith("/s/S/"):
+                data |= Form(self.client.get(address, headers=headers)).fields
             else:
                 data |= TYPED | ({"file": (BytesIO(FILE), "a.csv")} if "upload" in rule else {})
             body["data"] = data | fields

@@ -7,6 +7,7 @@ from flask_wtf.csrf import CSRFError
 
 from folkmoot.documents import Ballot, parse
 from folkmoot.errors import FolkmootError, InputError
+from folkmoot.kinds import of as kind_of
 from models import ballots, invitations
 from models.access import Participant
 from models.columns import Json
@@ -53,9 +54,8 @@ def cast(session_id: str) -> ResponseReturnValue:
     paper = kinds.of(visit.session.settings, visit.ballot)
     if request.form.get("question") != _question(visit):
         return _start_again(visit, paper)
-    if request.form.get("holder") != _holder(visit):
-        refusal = _("This browser now holds another invitation. Send again only if it is yours.")
-        return _form(visit, paper, request.form, 409, refusal)
+    if request.form.get("holder") != visit.holder:
+        return _another_holder(visit, paper)
 
     faults: Faults = {}
     judgements = paper.read(request.form, _page(paper), faults)
@@ -84,6 +84,8 @@ def offer_again(error: CSRFError) -> Response:
     foreign = request.headers.get("Sec-Fetch-Site", "same-origin") != "same-origin"
     if foreign or request.form.get("question") != _question(visit):
         return errors.render(error)
+    if visit.voter and request.form.get("holder") != visit.holder:
+        return _another_holder(visit, paper)
     refusal = _("The form had expired. Allow cookies, check your answers and send them again.")
     return _form(visit, paper, request.form, 400, refusal)
 
@@ -135,7 +137,7 @@ def _form(
         fields=fields,
         refusal=refusal,
         faults=faults or {},
-        stamps={"question": _question(visit), "holder": _holder(visit)},
+        stamps={"question": _question(visit), "holder": visit.holder},
     )
 
 
@@ -149,10 +151,11 @@ def _page(paper: Paper) -> int:
 
 
 def _question(visit: Visit) -> str:
-    return digest(visit.session.settings.counting_key)[:16]
+    """Changes when the fields of the form would come to mean something else."""
+    settings = visit.session.settings
+    return digest(repr((settings.kind, settings.alternatives, kind_of(settings).reading)))[:16]
 
 
-def _holder(visit: Visit) -> str:
-    """Tells whether a form was filled in for the ballot that the browser holds now."""
-    held = visit.voter.digest if visit.voter else digest(security.browser_token(visit.session.id))
-    return digest(held)[:16]
+def _another_holder(visit: Visit, paper: Paper) -> Response:
+    refusal = _("This browser now holds another invitation. Send again only if it is yours.")
+    return _form(visit, paper, request.form, 409, refusal)

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from datetime import UTC, datetime
-from decimal import Decimal
+from decimal import Decimal, localcontext
 
 from babel import dates, lists, numbers
 from flask import Flask
@@ -13,6 +13,7 @@ from markupsafe import Markup
 from web.pages.languages import language
 
 MISSING = "–"
+DIGITS = 400  # enough for any float
 
 
 def install(app: Flask) -> None:
@@ -28,14 +29,16 @@ def number(value: float | None, places: int = 2) -> str:
         value = 0
     elif abs(value) < 1:
         places = max(places, 1 - math.floor(math.log10(abs(value))))
-    return numbers.format_decimal(value, f"#,##0.{'#' * places}".rstrip("."), language())
+    with localcontext(prec=DIGITS):
+        return numbers.format_decimal(value, f"#,##0.{'#' * places}".rstrip("."), language())
 
 
 def percent(share: float | None, places: int = 1) -> str:
     if share is None:
         return MISSING
-    rounded = round(Decimal(share), places + 2).normalize() + 0  # adding turns −0 into 0
-    return numbers.format_percent(rounded, locale=language(), decimal_quantization=False)
+    with localcontext(prec=DIGITS):
+        rounded = round(Decimal(share), places + 2).normalize() + 0  # adding turns −0 into 0
+        return numbers.format_percent(rounded, locale=language(), decimal_quantization=False)
 
 
 def typed(value: float | None) -> str:

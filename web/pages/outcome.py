@@ -7,7 +7,9 @@ from typing import NamedTuple
 from folkmoot.documents import Ballot, Settings
 from folkmoot.result import Residuals, Result
 from models.columns import Json
+from models.consensus import Consensus
 from models.milestones import Milestone
+from models.tables import SessionRow
 from web.pages import kinds, wording
 from web.pages.formatting import MISSING
 from web.pages.kinds.base import Paper, Span
@@ -66,6 +68,11 @@ class Shown:
     alone: dict[str, dict[str, Row]]  # by principle, and then by alternative
     history: History | None
     beside: list[Beside] | None  # None unless the reader has a ballot
+
+
+def still_fits(current: Consensus, session: SessionRow) -> bool:
+    """A result from before the question changed cannot be drawn on its present scale."""
+    return (current.revision or 0) >= session.counting_since
 
 
 def present(

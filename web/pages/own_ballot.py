@@ -9,7 +9,7 @@ from flask_babel import gettext as _
 
 from models import ballots, erasure
 from models.access import Participant
-from models.errors import ForbiddenError, NotFoundError
+from models.errors import ConflictError, ForbiddenError, NotFoundError
 from web.pages import callers, visits
 from web.pages.kinds.base import Paper
 from web.pages.visits import Visit
@@ -65,6 +65,8 @@ def _as_voter(session_id: str) -> tuple[Visit, Participant]:
     visit = visits.begin(session_id)
     if visit.voter is None:
         raise ForbiddenError("This browser holds no ballot in this session.")
+    if request.method == "POST" and request.form.get("holder") != visit.holder:
+        raise ConflictError("This browser now holds another invitation.")
     return visit, visit.voter
 
 

@@ -47,7 +47,7 @@ def live(session_id: str) -> Response:
 
 def _render(template: str, visit: Visit, current: Consensus) -> Response:
     shown = None
-    if current.result:
+    if current.result and outcome.still_fits(current, visit.session):
         found = comparisons.Comparison("", {}, current.result, [])
         with suppress(ConflictError, ForbiddenError):  # the ballots have only just changed
             found = comparisons.of_session(service().database, visit.caller, visit.session.id)

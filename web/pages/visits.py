@@ -10,9 +10,10 @@ from folkmoot.documents import Ballot, parse
 from models import ballots, sessions, visibility
 from models.access import Caller, Participant
 from models.errors import NotFoundError
+from models.keys import digest
 from models.tables import BallotRow, SessionRow
 from models.visibility import Sight
-from web.pages import callers
+from web.pages import callers, security
 from web.service import service
 
 
@@ -29,6 +30,12 @@ class Visit:
     @property
     def may_vote(self) -> bool:
         return self.voter is not None or self.session.access == "open"
+
+    @property
+    def holder(self) -> str:
+        """On a form, it tells whether that was filled in for the ballot now held by the browser."""
+        held = self.voter.digest if self.voter else digest(security.browser_token(self.session.id))
+        return digest(held)[:16]
 
     @cached_property
     def row(self) -> BallotRow | None:

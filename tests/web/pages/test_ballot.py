@@ -179,3 +179,22 @@ def test_erasure_works_after_closing(api, citizen):
     assert open_form(citizen, f"{park.page}/withdraw").send(citizen).status_code == 409
     assert "are erased" in open_form(citizen, f"{park.page}/erase").send(citizen).text
     assert (park.ballots(), park.invited(), citizen.get(link).status_code) == ([], [], 404)
+
+
+@pytest.mark.parametrize("action", ["withdraw", "erase"])
+def test_a_form_left_open_cannot_act_on_the_next_persons_ballot(api, citizen, action):
+    park = Park(api)
+    open_form(citizen, park.page).send(citizen, {"a0": "4"})
+    left_open = open_form(citizen, f"{park.page}/{action}")
+    open_form(citizen, park.invite()).send(citizen, {"a0": "9"})
+    assert left_open.send(citizen).status_code == 409
+    assert len(park.ballots()) == 2
+
+
+def test_new_principles_do_not_cost_a_citizen_their_answers(api, citizen):
+    park = Park(api)
+    form = open_form(citizen, park.page)
+    park.edit(principles=["worst-off", 1e30], principles_from="participants")
+    assert open_form(citizen, park.page).send(citizen).status_code == 422  # it is only empty
+    form.send(citizen, {"a0": "4"})
+    assert [ballot["scores"]["Trails"] for ballot in park.ballots()] == [4]

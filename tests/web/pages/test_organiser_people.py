@@ -88,7 +88,7 @@ def test_clicks_at_the_same_moment_all_show_the_link_that_works(app, client):
 
 def test_a_link_is_replaced_only_when_asked_and_a_reload_never_revives_it(desk, park):
     (first,), stale = invite(desk, park, people="Ana").tokens, desk.sent
-    assert "already have a link: Ana." in invite(desk, park, people="Bo\nAna").text
+    assert "already have a link or a ballot: Ana." in invite(desk, park, people="Bo\nAna").text
     assert works(park, first)
     assert len(park.invited()) == 1
     _, second = desk.press("Make the links", replace="yes").tokens

@@ -116,3 +116,10 @@ def test_it_says_when_it_is_empty_out_of_date_or_failed(site, embedded_stack, ap
     assert "the solver gave up" not in text
     citizen.set_cookie(KEY_COOKIE, embedded_stack.key)
     assert "the solver gave up" in words(citizen, park)
+
+
+def test_a_result_is_not_drawn_on_a_scale_that_came_after_it(api, citizen):
+    park = solved(api, ballots=crowd(6, Trails=2, Habitat=5))
+    assert "comes first" in words(citizen, park)
+    park.edit(recompute={"mode": "manual"}, bounds=[0, 100])
+    assert "comes first" not in words(citizen, park)

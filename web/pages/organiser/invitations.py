@@ -50,15 +50,18 @@ def _hand_out(subject: Subject, form: Form, invitees: list[Invitee]) -> Response
 
     def perform(database: Database) -> str:
         held = invitations.find(database, organiser(), session_id, names)
+        voted = invitations.voters(database, organiser(), session_id, names)
         # A link of this very form is one that a twin request has just stored.
         others = [
             who
             for who, token in drawn
-            if who in held and held[who].digest not in (None, digest(token))
+            if (link := held[who].digest if who in held else None) != digest(token)
+            and (link or who in voted)
         ]
         if others and not form["replace"]:
             some = listed([*others[:NAMED], *["…"] * (len(others) > NAMED)])
-            form.refuse("replace", _("These people already have a link: %(names)s.", names=some))
+            told = _("These people already have a link or a ballot: %(names)s.", names=some)
+            form.refuse("replace", told)
         else:
             invitations.invite(database, organiser(), session_id, invitees, seed)
         return ""

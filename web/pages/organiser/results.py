@@ -32,7 +32,7 @@ RECENT = 100  # runs, among which earlier what-ifs are looked for
 @about(SESSIONS, CAMPAIGNS, rule="/result")
 def result(subject: Subject) -> ResponseReturnValue:
     current, shown = subject.consensus(), None
-    if current.result:
+    if current.result and outcome.still_fits(current, subject.row):
         compare = comparisons.of_campaign if subject.row.pools else comparisons.of_session
         found = comparisons.Comparison("", {}, current.result, [])
         with suppress(ConflictError):  # the ballots have only just changed
