@@ -12,14 +12,18 @@ class Timing(NamedTuple):
         return f"{self.seconds:.3g} s" if self.seconds >= 1 else f"{self.seconds * 1e3:.3g} ms"
 
 
-def side_by_side(*works, rounds):
-    """The median time of each work. They take turns, so that a busy spell slows them alike."""
+def side_by_side(*works, rounds, repeats=None):
+    """The median time of each work. They take turns, so that a busy spell slows them alike.
+
+    `repeats` says how often each is done in a turn, if not once.
+    """
     times = [[] for _ in works]
     for _ in range(rounds):
-        for work, own in zip(works, times, strict=True):
-            start = time.perf_counter()
-            outcome = work()
-            own.append(Timing(time.perf_counter() - start, outcome))
+        for work, own, turn in zip(works, times, repeats or [1] * len(works), strict=True):
+            for _ in range(turn):
+                start = time.perf_counter()
+                outcome = work()
+                own.append(Timing(time.perf_counter() - start, outcome))
     return [sorted(own, key=lambda timing: timing.seconds)[len(own) // 2] for own in times]
 
 

@@ -35,9 +35,13 @@ def stacked(table):
     matrices = ballots.pairwise(1000)
     document = PAIRWISE | {"ballots": [{"matrix": matrix} for matrix in matrices.tolist()]}
     baseline = partial(baselines.stacked, matrices, PAIRWISE["principles"])
-    [clarabel] = side_by_side(partial(baseline, "CLARABEL"), rounds=3)
-    [plain] = side_by_side(partial(folkmoot.solve, document), rounds=51)
-    [arrays] = side_by_side(partial(folkmoot.solve_arrays, PAIRWISE, matrices), rounds=201)
+    clarabel, plain, arrays = side_by_side(
+        partial(baseline, "CLARABEL"),
+        partial(folkmoot.solve, document),
+        partial(folkmoot.solve_arrays, PAIRWISE, matrices),
+        rounds=3,
+        repeats=(1, 50, 200),
+    )
     [scs] = side_by_side(partial(baseline, "SCS"), rounds=1)
     same_objective(plain.outcome, scs.outcome, tolerance=1e-3)  # SCS stops at 1e-4 by default
     for case, target, ours in (
@@ -79,9 +83,10 @@ def crowds(table):
         ),
     ):
         baseline = partial(baselines.tallied, box._tally, bounds, total, "CLARABEL")
-        [clarabel], [ours] = side_by_side(baseline, rounds=21), side_by_side(box.solve, rounds=201)
+        ours, clarabel, conic = side_by_side(
+            box.solve, baseline, partial(box.solve, "clarabel"), rounds=21, repeats=(10, 2, 1)
+        )
         same_objective(ours.outcome, clarabel.outcome)
-        [conic] = side_by_side(partial(box.solve, "clarabel"), rounds=21)
         same_objective(ours.outcome, conic.outcome.objective)
         for name, theirs in (("a bare model", clarabel), ('`solver="clarabel"`', conic)):
             detail = f"{ours} against {theirs}"

@@ -40,8 +40,12 @@ _COPY = insert(RemovalRow.__table__).from_select(  # type: ignore[arg-type]
         BallotRow.content,
     ).where(_SUPERSEDED, BallotRow.participant.in_(bindparam("names", expanding=True))),
 )
-_ADDED = select(BallotRow.participant, BallotRow.content).where(
-    _IN_SESSION, BallotRow.revision > bindparam("since")
+# The order holds PostgreSQL to the index. It judges a revision by those of all sessions together,
+# and might otherwise read every ballot to find one.
+_ADDED = (
+    select(BallotRow.participant, BallotRow.content)
+    .where(_IN_SESSION, BallotRow.revision > bindparam("since"))
+    .order_by(BallotRow.revision)
 )
 _REMOVED = select(RemovalRow.content).where(
     RemovalRow.session_id == bindparam("session"),

@@ -175,7 +175,8 @@ def _is_long_count(db: Db, session: SessionRow) -> bool:
     newer = select(BallotRow.revision).where(
         BallotRow.session_id == session.id, BallotRow.revision > since
     )
-    return since < session.counting_since or bool(db.scalar(newer.offset(LONG_COUNT).limit(1)))
+    beyond = newer.order_by(BallotRow.revision).offset(LONG_COUNT).limit(1)  # by the index
+    return since < session.counting_since or bool(db.scalar(beyond))
 
 
 def _add(
