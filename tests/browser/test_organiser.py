@@ -47,6 +47,8 @@ def test_every_page_is_accessible(embedded_stack, new_page):
 
     check(f"{path}/invite", "Make the links", "Enter a number from 1")
     page.get_by_label("Or a list of people").fill(f"{LONG}\nBo; 2")
+    check(button="Make the links", shows="already have a link or a ballot")
+    page.get_by_role("checkbox", name="Replace the links").check()
     check(button="Make the links", shows="2 links are ready")
     check(button="Show QR codes to print", shows="Scan to vote")
     page.emulate_media(media="print")
