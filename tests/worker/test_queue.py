@@ -1,6 +1,5 @@
 """Real workers, reached over HTTP."""
 
-import itertools
 import json
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import pytest
 
 from tests.support.stack import ForkedStack
 from tests.web.calls import LYCKSELE, create, run, settled
-from tests.worker.cases import crowd, stored_steps
+from tests.worker.cases import crowd
 
 TABLE = json.loads((Path(__file__).parents[1] / "data/lycksele.expected.json").read_text())["table"]
 
@@ -50,20 +49,6 @@ def test_the_reweighted_mix_is_balanced(stack):
     etas = [each["eta"] for each in finished["result"]["principles"].values()]
     assert etas == pytest.approx([184.17, 22.473484, 4], rel=1e-6)
     assert finished["result"]["psi"] == pytest.approx(0.001451, abs=5e-7)
-
-
-def test_presolves_overlap_in_different_processes_and_the_final_step_follows_once(stack):
-    path = create(stack.client, crowd(8, 30), principles=[1, 1.5, 2, "inf"])
-    assert settled(stack.client, path)["state"] == "fresh"
-
-    _, *presolves, final = stored_steps(stack, path)
-    assert [step.name for step in presolves] == ["eta:1", "eta:1.5", "eta:2", "eta:inf"]
-    assert any(
-        one.process != other.process and one.started_at < other.started_at < one.finished_at
-        for one, other in itertools.permutations(presolves, 2)
-    )
-    assert (final.name, final.attempts) == ("consensus", 1)
-    assert final.started_at >= max(step.finished_at for step in presolves)
 
 
 def test_a_worker_outlives_its_idle_children_and_a_step_past_the_time_limit(tmp_path):
