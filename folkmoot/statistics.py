@@ -31,9 +31,11 @@ def describe(r: Floats, count: Floats) -> Residuals:
 
 def _at(r: Floats, count: Floats, positions: Floats) -> Floats:
     """The entries at these positions of the sorted list."""
+    entries: Floats
     if count.min() == count.max():  # nothing has to travel with the values
-        return np.sort(r).take(np.minimum(positions // count[0], len(r) - 1).astype(np.int64))
-    order = r.argsort()
-    found = count[order].cumsum().searchsorted(positions, side="right")
-    entries: Floats = r[order[np.minimum(found, len(r) - 1)]]
+        entries = np.sort(r)[np.minimum(positions // count[0], len(r) - 1).astype(np.int64)]
+    else:
+        order = r.argsort()
+        found = count[order].cumsum().searchsorted(positions, side="right")
+        entries = r[order[np.minimum(found, len(r) - 1)]]
     return entries
