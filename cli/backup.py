@@ -1,9 +1,9 @@
 """`folkmoot backup`: a consistent copy of the database, taken while it serves."""
 
 import argparse
-import os
 from pathlib import Path
 
+from cli import options
 from cli.preflight import open_database, read_settings, writing_to
 from folkmoot.errors import FolkmootError
 from models.backup import back_up
@@ -13,12 +13,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file", type=Path, metavar="FILE", help="a new file: SQLite's own, or a pg_dump archive"
     )
-    parser.add_argument("--data-dir", metavar="DIR", help="the folder given to `folkmoot up`")
+    options.add_data_dir(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.data_dir:
-        os.environ["FOLKMOOT_DATA_DIR"] = args.data_dir
+    options.use_data_dir(args)
     url = read_settings().url
     if url.get_backend_name() == "sqlite" and not Path(str(url.database)).exists():
         raise FolkmootError(f"there is no database at {url.database}; check --data-dir")

@@ -1,10 +1,9 @@
 """`folkmoot export SESSION`: a stored session as a file, while the service runs."""
 
 import argparse
-import os
 from contextlib import closing
 
-from cli import outputs
+from cli import options, outputs
 from cli.convert import EXTENSIONS
 from cli.preflight import open_database
 from models import access, downloads
@@ -21,12 +20,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--format", choices=downloads.BALLOT_FORMATS, help="default: by the file's name, or json"
     )
     parser.add_argument("--result", action="store_true", help="the result, and not the ballots")
-    parser.add_argument("--data-dir", metavar="DIR", help="the folder given to `folkmoot up`")
+    options.add_data_dir(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.data_dir:
-        os.environ["FOLKMOOT_DATA_DIR"] = args.data_dir
+    options.use_data_dir(args)
     format = args.format or "json"
     if not args.format and args.output != "-":
         format = FORMAT_OF[outputs.extension(args.output, list(FORMAT_OF))]

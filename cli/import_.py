@@ -2,10 +2,9 @@
 
 import argparse
 import json
-import os
 import sys
 
-from cli import inputs
+from cli import inputs, options
 from cli.preflight import open_database
 from models import access, batches, sessions
 from web.service import ADMIN
@@ -18,12 +17,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     target.add_argument(
         "--organiser", default=ADMIN, metavar="NAME", help="of a new session (default: %(default)s)"
     )
-    parser.add_argument("--data-dir", metavar="DIR", help="the folder given to `folkmoot up`")
+    options.add_data_dir(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.data_dir:
-        os.environ["FOLKMOOT_DATA_DIR"] = args.data_dir
+    options.use_data_dir(args)
     if args.dry_run and not args.session:
         print(inputs.describe(inputs.reading(args)))
         return 0

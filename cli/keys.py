@@ -1,9 +1,9 @@
 """`folkmoot keys`: organisers' keys."""
 
 import argparse
-import os
 import sys
 
+from cli import options
 from cli.preflight import open_database
 from models.database import Db
 from models.keys import create_key, list_keys, revoke_key
@@ -22,12 +22,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     revoke.add_argument("id", help="as `folkmoot keys list` shows it")
     revoke.set_defaults(action=_revoke)
     for action in (create, listing, revoke):
-        action.add_argument("--data-dir", metavar="DIR", help="the folder given to `folkmoot up`")
+        options.add_data_dir(action)
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.data_dir:
-        os.environ["FOLKMOOT_DATA_DIR"] = args.data_dir
+    options.use_data_dir(args)
     with open_database() as database, database.write() as db:
         report = args.action(db, args)
     print(report)  # After the commit, so that what it says is true.

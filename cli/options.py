@@ -21,3 +21,13 @@ def count(text: str) -> int:
 def default_processes() -> int:
     """One for each core, within 2 to 4: a container sees all its host's cores, not its share."""
     return max(2, min(4, os.cpu_count() or 1))
+
+
+def add_data_dir(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--data-dir", metavar="DIR", help="the folder given to `folkmoot up`")
+
+
+def use_data_dir(args: argparse.Namespace) -> None:
+    """Through the environment, so that settings and child processes all see it."""
+    if args.data_dir:
+        os.environ["FOLKMOOT_DATA_DIR"] = args.data_dir

@@ -43,8 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.data_dir:
-        os.environ["FOLKMOOT_DATA_DIR"] = args.data_dir
+    options.use_data_dir(args)
     if not os.environ.get("FOLKMOOT_LOG_LEVEL"):
         os.environ["FOLKMOOT_LOG_LEVEL"] = "warning"  # a line a request would bury the address
     settings = read_settings()
